@@ -1,0 +1,3 @@
+//! Compares the kernels with their peers.
+
+fn main() {}

@@ -1,0 +1,191 @@
+//! Writing words to stdout, for `read` and `generate`.
+
+use std::io::{self, IsTerminal, Write};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, ensure};
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::text;
+
+/// Words shown on a terminal when no number is asked for.
+const SAMPLE_WORDS: u64 = 8;
+/// Output that ends sooner than this gets no progress bar.
+const PATIENCE: Duration = Duration::from_millis(500);
+/// Words turned into text at a time, so that the text stays in cache.
+const TEXT_WORDS: usize = 4096;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Output")]
+pub(super) struct Output {
+    /// Position of the first word
+    #[arg(long, value_name = "WORD", default_value = "0", value_parser = parse_count)]
+    #[arg(allow_negative_numbers = true)]
+    pub(super) offset: u64,
+
+    /// How many 32-bit words, such as 1000, 1e6 or 2^20 [default: to the stream's end, or 8 on a terminal]
+    #[arg(long, value_name = "N", value_parser = parse_count, allow_negative_numbers = true)]
+    words: Option<u64>,
+
+    /// How words are written
+    #[arg(long, value_enum, ignore_case = true, default_value_t = Format::Hex)]
+    format: Format,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Format {
+    /// A word a line, as 8 hex digits
+    Hex,
+    /// A word a line, in decimal
+    Decimal,
+    /// A double in [0, 1) a line, from two words
+    Float,
+    /// Little-endian words
+    Raw,
+    /// A word a line, as 32 zeros and ones, first bit first
+    Bits,
+}
+
+impl Output {
+    /// How many words to write. `None` is all that the stream has.
+    pub(super) fn words(&self) -> Option<u64> {
+        self.words
+            .or(io::stdout().is_terminal().then_some(SAMPLE_WORDS))
+    }
+
+    /// Opens stdout for `runs` runs of [`words`](Self::words) words each.
+    pub(super) fn open(&self, runs: u64) -> Result<Sink> {
+        let on_terminal = io::stdout().is_terminal();
+        ensure!(
+            !(on_terminal && self.format == Format::Raw),
+            "--format raw is binary: send it to a file or a pipe, or use --format hex"
+        );
+        if let (Format::Float, Some(words)) = (self.format, self.words) {
+            ensure!(
+                words % 2 == 0,
+                "--words {words} is odd: --format float takes two words for each number"
+            );
+        }
+        if on_terminal && self.words.is_none() {
+            eprintln!("showing {SAMPLE_WORDS} words: give --words for more");
+        }
+        Ok(Sink {
+            out: unbuffered_stdout().context("cannot open stdout")?,
+            format: self.format,
+            text: Vec::new(),
+            low_half: None,
+            progress: Progress {
+                due: (!on_terminal).then(|| Instant::now() + PATIENCE),
+                total: self.words().map(|words| words.saturating_mul(runs)),
+                done: 0,
+                bar: None,
+            },
+        })
+    }
+}
+
+/// Stdout, taking words. Nothing is held back, so there is nothing to flush.
+pub(super) struct Sink {
+    out: Box<dyn Write + Send>,
+    format: Format,
+    text: Vec<u8>,
+    /// The first word of a float whose second has not come yet.
+    low_half: Option<u32>,
+    progress: Progress,
+}
+
+impl Sink {
+    pub(super) fn write(&mut self, words: &[u32]) -> Result<()> {
+        self.send(words).context("cannot write to stdout")?;
+        self.progress.advance(words.len() as u64);
+        Ok(())
+    }
+
+    fn send(&mut self, words: &[u32]) -> io::Result<()> {
+        if self.format == Format::Raw && cfg!(target_endian = "little") {
+            return self.out.write_all(bytemuck::cast_slice(words));
+        }
+        for piece in words.chunks(TEXT_WORDS) {
+            self.text.clear();
+            piece.iter().try_for_each(|&word| self.spell(word))?;
+            self.out.write_all(&self.text)?;
+        }
+        Ok(())
+    }
+
+    fn spell(&mut self, word: u32) -> io::Result<()> {
+        match self.format {
+            Format::Hex => writeln!(self.text, "{word:08x}"),
+            Format::Decimal => writeln!(self.text, "{word}"),
+            Format::Bits => writeln!(self.text, "{word:032b}"),
+            Format::Raw => self.text.write_all(&word.to_le_bytes()),
+            Format::Float => match self.low_half.take() {
+                None => {
+                    self.low_half = Some(word);
+                    Ok(())
+                }
+                Some(low) => {
+                    let bits = (u64::from(word) << 32 | u64::from(low)) >> 11;
+                    writeln!(self.text, "{}", bits as f64 / (1u64 << 53) as f64)
+                }
+            },
+        }
+    }
+}
+
+/// A bar on stderr, drawn only when that is a terminal and the output has proved long.
+struct Progress {
+    /// When to start drawing. `None` when the words themselves are on the terminal.
+    due: Option<Instant>,
+    total: Option<u64>,
+    done: u64,
+    bar: Option<ProgressBar>,
+}
+
+impl Progress {
+    fn advance(&mut self, words: u64) {
+        self.done += words;
+        if self.due.take_if(|due| Instant::now() >= *due).is_some() {
+            let (bar, template) = match self.total {
+                Some(total) => (
+                    ProgressBar::new(total.saturating_mul(4)),
+                    "{wide_bar} {bytes}/{total_bytes} at {bytes_per_sec}, {eta} left",
+                ),
+                None => (
+                    ProgressBar::no_length(),
+                    "{spinner} {bytes} at {bytes_per_sec}",
+                ),
+            };
+            let style = ProgressStyle::with_template(template).expect("the template is valid");
+            let bar = bar.with_style(style).with_position(4 * self.done);
+            bar.reset_eta();
+            self.bar = Some(bar);
+        }
+        if let Some(bar) = &self.bar {
+            bar.set_position(4 * self.done);
+        }
+    }
+}
+
+/// The standard handle searches all that it is given for a newline, which slows raw output.
+fn unbuffered_stdout() -> io::Result<Box<dyn Write + Send>> {
+    #[cfg(unix)]
+    let out = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned()?;
+    #[cfg(windows)]
+    let out = std::os::windows::io::AsHandle::as_handle(&io::stdout()).try_clone_to_owned()?;
+    Ok(Box::new(std::fs::File::from(out)))
+}
+
+/// Reads a whole number such as `1000`, `1_000`, `1e6` or `2^20`.
+pub(super) fn parse_count(typed: &str) -> Result<u64, String> {
+    let tidy = text::tidy(typed).replace('_', "").replace("**", "^");
+    let power = |base: u64, exponent: &str| base.checked_pow(exponent.parse().ok()?);
+    let count = || match (tidy.split_once('^'), tidy.split_once('e')) {
+        (Some((base, exponent)), _) => power(base.parse().ok()?, exponent),
+        (_, Some((factor, exponent))) => power(10, exponent)?.checked_mul(factor.parse().ok()?),
+        _ => tidy.parse().ok(),
+    };
+    count().ok_or_else(|| {
+        "it must be a whole number from 0 to 2^64 - 1, such as 1000, 1e6 or 2^20".into()
+    })
+}

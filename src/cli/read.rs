@@ -1,0 +1,9 @@
+//! The `read` command.
+
+/// Read a stream from a server
+#[derive(clap::Args)]
+pub(super) struct Args {}
+
+pub(super) fn run(_: Args) -> anyhow::Result<()> {
+    anyhow::bail!("this command is not built yet")
+}

@@ -1,0 +1,9 @@
+//! The `readers` command.
+
+/// List your live readers
+#[derive(clap::Args)]
+pub(super) struct Args {}
+
+pub(super) fn run(_: Args) -> anyhow::Result<()> {
+    anyhow::bail!("this command is not built yet")
+}

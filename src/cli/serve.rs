@@ -1,0 +1,9 @@
+//! The `serve` command.
+
+/// Run the gRPC service
+#[derive(clap::Args)]
+pub(super) struct Args {}
+
+pub(super) fn run(_: Args) -> anyhow::Result<()> {
+    anyhow::bail!("this command is not built yet")
+}

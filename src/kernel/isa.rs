@@ -1,0 +1,130 @@
+//! Choosing an instruction set at run time.
+
+use std::fmt;
+use std::str::FromStr;
+use std::sync::LazyLock;
+
+use crate::error::{Error, Result};
+use crate::text;
+
+const VARIABLE: &str = "TRUEORBIT_KERNEL";
+
+/// An instruction set that the words can be computed on. All give the same words.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Kernel {
+    /// Plain 64-bit arithmetic, on any CPU.
+    Portable,
+    /// AVX2 with FMA.
+    Avx2,
+    /// AVX-512 with IFMA.
+    Ifma,
+}
+
+impl Kernel {
+    /// Every kernel, slowest first.
+    pub const ALL: &[Kernel] = &[Kernel::Portable, Kernel::Avx2, Kernel::Ifma];
+
+    /// The kernel that `TRUEORBIT_KERNEL` names, or else the fastest that this CPU has.
+    pub fn selected() -> Result<Kernel> {
+        static SELECTED: LazyLock<Result<Kernel>> = LazyLock::new(|| {
+            let named = std::env::var_os(VARIABLE).unwrap_or_default();
+            if named.is_empty() {
+                return Ok(Kernel::fastest());
+            }
+            (named.to_string_lossy().parse())
+                .and_then(|kernel| Isa::new(Some(kernel)).map(|_| kernel))
+                .map_err(|error| Error::Kernel(format!("{VARIABLE}: {error}")))
+        });
+        SELECTED.clone()
+    }
+
+    /// Whether this CPU can run the kernel.
+    pub fn is_available(self) -> bool {
+        Isa::detect(self).is_some()
+    }
+
+    fn fastest() -> Kernel {
+        let mut kernels = Kernel::ALL.iter().copied();
+        kernels
+            .rfind(|kernel| kernel.is_available())
+            .unwrap_or(Kernel::Portable)
+    }
+}
+
+impl FromStr for Kernel {
+    type Err = Error;
+
+    fn from_str(typed: &str) -> Result<Self> {
+        let name = text::tidy(typed);
+        let mut kernels = Kernel::ALL.iter().copied();
+        kernels
+            .find(|kernel| kernel.to_string() == name)
+            .ok_or_else(|| {
+                Error::Kernel(format!(
+                    "kernel {} is unknown: use portable, avx2 or ifma",
+                    text::quote(typed)
+                ))
+            })
+    }
+}
+
+impl fmt::Display for Kernel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Kernel::Portable => "portable",
+            Kernel::Avx2 => "avx2",
+            Kernel::Ifma => "ifma",
+        })
+    }
+}
+
+/// A kernel that this CPU is known to have.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Isa {
+    Portable,
+    #[cfg(target_arch = "x86_64")]
+    Avx2(HasAvx2),
+    #[cfg(target_arch = "x86_64")]
+    Ifma(HasIfma),
+}
+
+impl Isa {
+    /// Checks `kernel` against the CPU. `None` stands for [`Kernel::selected`].
+    pub(crate) fn new(kernel: Option<Kernel>) -> Result<Isa> {
+        let kernel = kernel.map_or_else(Kernel::selected, Ok)?;
+        Isa::detect(kernel).ok_or_else(|| {
+            let fastest = Kernel::fastest();
+            Error::Kernel(format!(
+                "this CPU cannot run the {kernel} kernel: use {fastest}"
+            ))
+        })
+    }
+
+    fn detect(kernel: Kernel) -> Option<Isa> {
+        #[cfg(target_arch = "x86_64")]
+        use std::arch::is_x86_feature_detected as has;
+        match kernel {
+            Kernel::Portable => Some(Isa::Portable),
+            #[cfg(target_arch = "x86_64")]
+            Kernel::Avx2 if has!("avx2") && has!("fma") && has!("bmi2") => {
+                Some(Isa::Avx2(HasAvx2(())))
+            }
+            #[cfg(target_arch = "x86_64")]
+            Kernel::Ifma if has!("avx512f") && has!("avx512ifma") && has!("bmi2") => {
+                Some(Isa::Ifma(HasIfma(())))
+            }
+            _ => None,
+        }
+    }
+}
+
+/// Proof that the CPU has AVX2, FMA and BMI2. Only detection makes one.
+#[cfg(target_arch = "x86_64")]
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct HasAvx2(());
+
+/// Proof that the CPU has AVX-512F, IFMA and BMI2. Only detection makes one.
+#[cfg(target_arch = "x86_64")]
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct HasIfma(());

@@ -1,0 +1,14 @@
+//! Fast exact expansion of roots. This is the only `unsafe` code in the crate.
+//!
+//! Each kernel states its invariant and error bound, and is tested against the paper's loop.
+
+mod chain;
+mod crew;
+mod isa;
+mod orbit;
+
+pub(crate) use chain::{LINK_WORDS, Link, WARM_UP_WORDS, expand_links};
+pub(crate) use crew::Crew;
+pub(crate) use isa::Isa;
+pub use isa::Kernel;
+pub(crate) use orbit::Expansion;

@@ -1,0 +1,5 @@
+//! The `trueorbit` program.
+
+fn main() -> std::process::ExitCode {
+    trueorbit::cli::main()
+}

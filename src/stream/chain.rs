@@ -1,0 +1,31 @@
+//! The chain layout: 128 words from each of links 1, 2, 3, ….
+
+use super::StreamId;
+use super::scatter::{self, BATCH};
+use crate::error::Result;
+use crate::kernel::{Crew, Isa, LINK_WORDS, Link, expand_links};
+
+/// How many words a chain has.
+pub(super) const WORDS: u64 = 1 << 53;
+
+/// A thread's share at a time: about a tenth of a millisecond of work.
+const LINKS_A_JOB: usize = 4 * BATCH;
+
+/// Writes whole links, from the one that starts at position `start`.
+pub(super) fn read(id: StreamId, start: u64, out: &mut [u32], isa: Isa, crew: Crew) -> Result<()> {
+    let (links, rest) = out.as_chunks_mut();
+    assert!(start.is_multiple_of(LINK_WORDS as u64) && rest.is_empty());
+    let first = 1 + start / LINK_WORDS as u64;
+    crew.each(links.chunks_mut(LINKS_A_JOB).enumerate(), |(job, links)| {
+        read_links(id, first + (job * LINKS_A_JOB) as u64, links, isa);
+    })
+}
+
+fn read_links(id: StreamId, first: u64, links: &mut [Link], isa: Isa) {
+    let mut minus_ds = [0; BATCH];
+    for (links, first) in links.chunks_mut(BATCH).zip((first..).step_by(BATCH)) {
+        let minus_ds = &mut minus_ds[..links.len()];
+        scatter::minus_ds(id, first, minus_ds);
+        expand_links(isa, id.family(), minus_ds, links);
+    }
+}

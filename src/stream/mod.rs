@@ -1,0 +1,14 @@
+//! Stream format 1, as `docs/format.md` defines it. The words of a stream id never change.
+
+mod chain;
+mod checkpoint;
+mod generator;
+mod id;
+mod orbit;
+mod rng;
+mod scatter;
+
+pub use checkpoint::Checkpoint;
+pub use generator::Generator;
+pub use id::{Layout, StreamId};
+pub use orbit::Orbit;
