@@ -1,9 +1,123 @@
 //! The `ledger` command.
 
-/// Back up, export or import a ledger
-#[derive(clap::Args)]
-pub(super) struct Args {}
+use std::io::{self, BufWriter, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-pub(super) fn run(_: Args) -> anyhow::Result<()> {
-    anyhow::bail!("this command is not built yet")
+use anyhow::{Context, Result, anyhow};
+
+use crate::pool::Allocation;
+use crate::pool::ledger::{Draft, IfMissing, Ledger, Location, export, transfer};
+
+const EXAMPLES: &str = "\
+Examples:
+  trueorbit ledger backup monday.db
+  trueorbit ledger export --ledger trueorbit.db allocations.jsonl
+  trueorbit ledger import --ledger postgres://trueorbit@localhost/trueorbit allocations.jsonl";
+
+/// Back up, export or import a ledger; servers can go on using it
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    #[command(subcommand)]
+    action: Action,
+
+    #[command(flatten)]
+    ledger: LedgerArg,
+}
+
+#[derive(clap::Subcommand)]
+enum Action {
+    /// Copy the ledger to a new SQLite file, which `serve --ledger` can use as it is
+    Backup {
+        /// The file to create
+        file: PathBuf,
+    },
+    /// Write every allocation as a line of JSON
+    Export {
+        /// The file to create, or - for stdout
+        #[arg(default_value = "-")]
+        file: PathBuf,
+    },
+    /// Add the allocations of an export; if one conflicts with the ledger, add none
+    Import {
+        /// The export, or - for stdin
+        file: PathBuf,
+    },
+}
+
+#[derive(clap::Args)]
+pub(super) struct LedgerArg {
+    /// The ledger: an SQLite file, or postgres://USER:PASSWORD@HOST:PORT/DATABASE
+    // Kept as text, because clap quotes a value that it cannot parse, password and all.
+    #[arg(
+        long,
+        env = "TRUEORBIT_LEDGER",
+        hide_env_values = true,
+        global = true,
+        value_name = "FILE|URL",
+        default_value = "trueorbit.db"
+    )]
+    ledger: String,
+}
+
+impl LedgerArg {
+    pub(super) fn location(&self) -> Result<Location> {
+        self.ledger.parse().map_err(|why: String| anyhow!(why))
+    }
+}
+
+#[tokio::main(flavor = "current_thread")]
+pub(super) async fn run(args: Args) -> Result<()> {
+    let location = args.ledger.location()?;
+    let open = async |if_missing| -> Result<Arc<dyn Ledger>> {
+        let ledger = location.open(if_missing).await;
+        ledger.with_context(|| format!("cannot open the ledger {location}"))
+    };
+    match args.action {
+        Action::Backup { file } => {
+            let count = transfer::backup(&*open(IfMissing::Refuse).await?, &file).await;
+            let count = count.with_context(|| format!("cannot back up to {}", file.display()))?;
+            eprintln!(
+                "allocations copied from {location} to {}: {count}",
+                file.display()
+            );
+        }
+        Action::Export { file } => {
+            let count = write_export(&*open(IfMissing::Refuse).await?, &file).await;
+            let count = count.with_context(|| format!("cannot export to {}", file.display()))?;
+            eprintln!("allocations exported from {location}: {count}");
+        }
+        Action::Import { file } => {
+            let context = || format!("cannot import {}", file.display());
+            let allocations = read_export(&file).with_context(context)?;
+            let ledger = open(IfMissing::Create).await?;
+            let added = transfer::import(&*ledger, &allocations)
+                .await
+                .with_context(context)?;
+            let present = allocations.len() - added;
+            eprintln!("allocations added to {location}: {added}; already there: {present}");
+        }
+    }
+    Ok(())
+}
+
+async fn write_export(ledger: &dyn Ledger, file: &Path) -> Result<usize> {
+    if file == Path::new("-") {
+        return export::write(ledger, &mut BufWriter::new(io::stdout())).await;
+    }
+    let draft = Draft::beside(file)?;
+    let count = export::write(ledger, &mut BufWriter::new(draft.file())).await?;
+    draft.publish()?;
+    Ok(count)
+}
+
+fn read_export(file: &Path) -> Result<Vec<Allocation>> {
+    let mut bytes = Vec::new();
+    if file == Path::new("-") {
+        io::stdin().read_to_end(&mut bytes)?;
+    } else {
+        bytes = std::fs::read(file)?;
+    }
+    export::parse(&bytes)
 }

@@ -1,1 +1,170 @@
-//! The gRPC service.
+//! The gRPC service, and what it takes to leave it running.
+//!
+//! A call passes through [`connections`], [`calls`] and [`service`]. A read goes on in [`read`]
+//! and [`feed`], which computes on [`kernels`] within the client's [`quota`].
+
+mod access;
+mod calls;
+mod connections;
+mod feed;
+mod health;
+mod http;
+mod kernels;
+mod limits;
+mod listener;
+mod memory;
+mod metrics;
+mod observed;
+mod quota;
+mod read;
+mod reload;
+mod service;
+mod signals;
+mod span;
+mod status;
+mod tls;
+mod tokens;
+
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use tokio::time::{Instant, sleep, timeout};
+use tokio_util::sync::CancellationToken;
+use tracing::{info, warn};
+
+pub use limits::Limits;
+pub use tls::TlsFiles;
+
+use crate::Kernel;
+use crate::pool::ledger::{IfMissing, Ledger, LedgerError, Location};
+use crate::pool::{Pool, Readers};
+use access::Access;
+use connections::Connections;
+use health::Health;
+use kernels::Kernels;
+use metrics::Metrics;
+use observed::Observed;
+use quota::Quotas;
+use signals::Signals;
+use tls::Tls;
+
+/// How long connections get to close at shutdown. One with an unread stream never does.
+const TIME_TO_DRAIN: Duration = Duration::from_secs(5);
+
+pub struct Config {
+    pub listen: SocketAddr,
+    pub http: SocketAddr,
+    pub ledger: Location,
+    /// How long to wait at start for a ledger that is unavailable.
+    pub ledger_wait: Duration,
+    pub tokens: Option<PathBuf>,
+    pub tls: Option<TlsFiles>,
+    pub limits: Limits,
+}
+
+/// What all calls share.
+struct State {
+    access: Access,
+    pool: Pool,
+    readers: Readers,
+    quotas: Quotas,
+    kernels: Kernels,
+    limits: Limits,
+    metrics: Arc<Metrics>,
+    /// Fires when the server begins to shut down.
+    stopping: CancellationToken,
+}
+
+/// Serves until SIGTERM or SIGINT.
+pub fn run(config: Config) -> Result<()> {
+    let runtime = tokio::runtime::Builder::new_multi_thread()
+        // The rest are for the ledger, reloads and name look-ups.
+        .max_blocking_threads(kernels::most_threads(config.limits.threads) + 16)
+        .enable_all()
+        .build()?;
+    let outcome = runtime.block_on(serve(config));
+    // Dropping the runtime would wait for a Newton step, however long.
+    runtime.shutdown_timeout(Duration::from_secs(2));
+    outcome
+}
+
+async fn serve(config: Config) -> Result<()> {
+    let Config {
+        listen,
+        http,
+        limits,
+        ..
+    } = config;
+    let kernel = Kernel::selected()?;
+    let metrics = Arc::new(Metrics::new(kernel));
+
+    // The ledger comes last, so that a start that fails leaves no new one behind.
+    let mut signals = Signals::install().context("cannot handle signals")?;
+    let access = Access::new(config.tokens, &metrics)?;
+    let tls = config
+        .tls
+        .map(|files| Tls::new(files, &metrics))
+        .transpose()?;
+    let quotas = Quotas::new(limits, access.has_tokens(), &metrics)?;
+    let grpc_listener = listener::bind(listen, "--listen")?;
+    let http_listener = listener::bind(http, "--http")?;
+    let ledger = tokio::select! {
+        ledger = open_ledger(&config.ledger, config.ledger_wait) => ledger?,
+        _ = signals.stop() => return Ok(()),
+    };
+
+    let ledger = Arc::new(Observed::new(ledger, metrics.clone()));
+    let stopping = CancellationToken::new();
+    let health = Health::start(ledger.clone(), &metrics, stopping.clone()).await;
+    let state = Arc::new(State {
+        access,
+        pool: Pool::new(ledger),
+        readers: Readers::default(),
+        quotas,
+        kernels: Kernels::new(limits.threads),
+        limits,
+        metrics: metrics.clone(),
+        stopping: stopping.clone(),
+    });
+    let calls = calls::Calls::new(state.clone(), &health)?;
+    let connections = Connections::new(state.clone(), calls, tls.clone());
+
+    info!(
+        grpc = %grpc_listener.local_addr()?,
+        http = %http_listener.local_addr()?,
+        %kernel,
+        threads = limits.threads,
+        tls = tls.is_some(),
+        tokens = state.access.has_tokens(),
+        version = env!("CARGO_PKG_VERSION"),
+        "listening"
+    );
+    tokio::spawn(http::serve(http_listener, health, metrics));
+    let drained = tokio::spawn(connections.serve(grpc_listener));
+
+    let signal = signals.stop().await;
+    info!(signal, "stopping");
+    stopping.cancel();
+    if timeout(TIME_TO_DRAIN, drained).await.is_err() {
+        warn!("closing the connections that are still open after {TIME_TO_DRAIN:?}");
+    }
+    info!("stopped");
+    Ok(())
+}
+
+/// A database that starts with the server may need a moment.
+async fn open_ledger(location: &Location, wait: Duration) -> Result<Arc<dyn Ledger>> {
+    let started = Instant::now();
+    loop {
+        match location.open(IfMissing::Create).await {
+            Err(LedgerError::Unavailable(cause)) if started.elapsed() < wait => {
+                warn!(ledger = %location, cause, "waiting for the ledger");
+                sleep(Duration::from_secs(1)).await;
+            }
+            opened => return opened.with_context(|| format!("cannot open the ledger {location}")),
+        }
+    }
+}

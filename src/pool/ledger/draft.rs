@@ -1,0 +1,40 @@
+//! Writing a file so that it is whole or absent.
+
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+
+/// A file that gets its name once it is complete and on disk, and never replaces another.
+pub struct Draft<'a> {
+    file: tempfile::NamedTempFile,
+    destination: &'a Path,
+}
+
+impl<'a> Draft<'a> {
+    pub fn beside(destination: &'a Path) -> Result<Self> {
+        ensure!(
+            !destination.exists(),
+            "the file already exists: choose another name"
+        );
+        let absolute = std::path::absolute(destination)?;
+        let folder = absolute.parent().context("it is not the name of a file")?;
+        let file = tempfile::Builder::new()
+            .prefix(".trueorbit-")
+            .tempfile_in(folder)?;
+        Ok(Self { file, destination })
+    }
+
+    pub fn path(&self) -> &Path {
+        self.file.path()
+    }
+
+    pub fn file(&self) -> &std::fs::File {
+        self.file.as_file()
+    }
+
+    pub fn publish(self) -> Result<()> {
+        self.file().sync_all()?;
+        self.file.persist_noclobber(self.destination)?;
+        Ok(())
+    }
+}

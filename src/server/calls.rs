@@ -1,0 +1,107 @@
+//! What every gRPC call goes through: routing, a deadline, and the count of errors.
+
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::time::Duration;
+
+use hyper::body::Incoming;
+use hyper::{Request, Response};
+use tonic::body::Body;
+use tonic::service::Routes;
+use tonic::{Code, Status};
+use tower::ServiceExt;
+
+use super::State;
+use super::health::Health;
+use super::service::Service;
+use crate::proto::randomness_service_server::RandomnessServiceServer;
+
+/// The compiled proto, for reflection.
+const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptors.bin"));
+
+/// From a call's start to the start of its reply. It does not cover the rest of a stream.
+const TIME_TO_ANSWER: Duration = Duration::from_secs(15);
+
+/// The other end of a connection.
+#[derive(Clone, Copy)]
+pub struct Peer {
+    pub address: SocketAddr,
+    pub admission: Admission,
+}
+
+/// Whether a connection came within the limit on connections.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Admission {
+    Admitted,
+    TurnedAway { limit: u64 },
+}
+
+#[derive(Clone)]
+pub struct Calls {
+    state: Arc<State>,
+    routes: Routes,
+}
+
+impl Calls {
+    pub fn new(state: Arc<State>, health: &Health) -> anyhow::Result<Self> {
+        let size = state.limits.max_request_bytes as usize;
+        let reflection = || {
+            tonic_reflection::server::Builder::configure()
+                .register_encoded_file_descriptor_set(DESCRIPTORS)
+                .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
+        };
+        let randomness = RandomnessServiceServer::new(Service(state.clone()));
+        let routes = Routes::new(randomness.max_decoding_message_size(size))
+            .add_service(health.grpc_service().max_decoding_message_size(size))
+            // Some tools speak only one of the two versions.
+            .add_service(reflection().build_v1()?.max_decoding_message_size(size))
+            .add_service(
+                reflection()
+                    .build_v1alpha()?
+                    .max_decoding_message_size(size),
+            )
+            .prepare();
+        Ok(Self { state, routes })
+    }
+
+    pub async fn answer(self, mut request: Request<Incoming>, peer: Peer) -> Response<Body> {
+        request.extensions_mut().insert(peer.address);
+        let is_health_check = request.uri().path() == "/grpc.health.v1.Health/Check";
+        let mut response = match peer.admission {
+            Admission::TurnedAway { limit } if !is_health_check => {
+                Status::resource_exhausted(format!(
+                    "the server has {limit} connections, its limit: \
+                 share one between workers, or raise --max-connections"
+                ))
+                .into_http()
+            }
+            _ => match tokio::time::timeout(TIME_TO_ANSWER, self.routes.oneshot(request)).await {
+                Ok(Ok(response)) => response,
+                Err(_) => {
+                    let message =
+                        format!("the call got no answer in {TIME_TO_ANSWER:?}: try again");
+                    Status::unavailable(message).into_http()
+                }
+            },
+        };
+
+        if response.extensions().get().is_some_and(is_too_large) {
+            let limit = self.state.limits.max_request_bytes;
+            let message = format!(
+                "the request is over {limit} bytes: shorten it, or raise --max-request-bytes"
+            );
+            response = Status::resource_exhausted(message).into_http();
+        }
+        // A read that fails after its reply has begun counts itself.
+        if let Some(status) = response.extensions().get::<Status>() {
+            self.state.metrics.count_error(status.code());
+            tracing::debug!(code = ?status.code(), cause = status.message(), "a call failed");
+        }
+        response
+    }
+}
+
+/// tonic refuses a large request with `OUT_OF_RANGE`, which here means the end of a stream.
+fn is_too_large(status: &Status) -> bool {
+    status.code() == Code::OutOfRange && status.message().contains("message length too large")
+}

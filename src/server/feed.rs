@@ -1,0 +1,201 @@
+//! Computes the words of one read, a little ahead of its reader.
+//!
+//! A kernel thread never waits for a reader: work starts only when there is room for its result.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use bytes::Bytes;
+use tokio::sync::mpsc;
+use tokio_util::sync::CancellationToken;
+use tonic::Status;
+
+use super::State;
+use super::kernels::Length;
+use super::quota::{Quota, Reservation};
+use super::span::{LEAST_PIECE, Span};
+use crate::{Error, Generator, Layout, StreamId};
+
+/// Messages end on multiples of this, where the chain kernel is at full speed.
+const LEAST_MESSAGE_WORDS: u64 = 1 << 12;
+
+/// 256 KiB: few system calls a byte, yet still in the cache when it is sent.
+const MOST_MESSAGE_WORDS: u64 = 1 << 16;
+
+/// One message of every live stream comes to about this. A stream buffers four at most, so
+/// memory grows far more slowly than the number of streams.
+const ALL_MESSAGES_WORDS: u64 = 1 << 23;
+
+/// A chain keeps its thread for up to this many messages, while its reader keeps up.
+const MESSAGES_A_TURN: usize = 8;
+
+/// An orbit takes a few milliseconds to get this far.
+const SHORT_ORBIT_WORDS: u64 = 1 << 15;
+
+#[derive(Clone)]
+pub struct Feed {
+    pub state: Arc<State>,
+    pub quota: Arc<Quota>,
+    pub span: Span,
+    pub sender: mpsc::Sender<Bytes>,
+}
+
+/// An orbit's generator and the memory set aside for it. They move together, so the memory is
+/// given back only when the thread that uses it has stopped.
+struct Orbit {
+    generator: Generator,
+    memory: Reservation,
+}
+
+impl Feed {
+    /// Sends the span's words. Dropping the future stops the work.
+    pub async fn run(self, stream: StreamId, memory: Reservation) -> Result<(), Status> {
+        let mut generator = Generator::new(stream).with_limit(self.span.end);
+        generator.seek(self.span.start).map_err(failed)?;
+        match self.span.layout {
+            Layout::Chain => self.chain(generator).await,
+            Layout::Orbit => self.orbit(Orbit { generator, memory }).await,
+        }
+    }
+
+    async fn chain(&self, mut generator: Generator) -> Result<(), Status> {
+        while generator.position() < self.span.end {
+            // Nothing else sends, so the room is still there when the turn comes.
+            drop(self.sender.reserve().await.map_err(reader_left)?);
+            let feed = self.clone();
+            let turn = move || feed.chain_turn(&mut generator).map(|()| generator);
+            generator = self.compute(Length::Short, turn).await?;
+        }
+        Ok(())
+    }
+
+    fn chain_turn(&self, generator: &mut Generator) -> Result<(), Status> {
+        for _ in 0..MESSAGES_A_TURN {
+            let words = self.message_words(generator.position());
+            let (1.., Ok(room)) = (words, self.sender.try_reserve()) else {
+                break;
+            };
+            room.send(little_endian(next_words(generator, words)?));
+        }
+        Ok(())
+    }
+
+    async fn orbit(&self, orbit: Orbit) -> Result<(), Status> {
+        let (mut orbit, mut piece) = self.next_piece(orbit).await?;
+        while orbit.generator.position() < self.span.end {
+            let position = orbit.generator.position() - piece.len() as u64;
+            let (sent, next) = tokio::join!(self.send(piece, position), self.next_piece(orbit));
+            (orbit, piece) = sent.and(next)?;
+        }
+        let Orbit {
+            generator,
+            mut memory,
+        } = orbit;
+        drop(generator);
+        memory.shrink_to(size_of_val(&piece[..]) as u64);
+        let position = self.span.end - piece.len() as u64;
+        self.send(piece, position).await
+    }
+
+    /// Takes the orbit a Newton step further, and gives all the words that this proves.
+    async fn next_piece(&self, mut orbit: Orbit) -> Result<(Orbit, Vec<u32>), Status> {
+        let position = orbit.generator.position();
+        orbit.memory.grow_to(self.span.memory_at(position)).await?;
+        let reach = self.span.reach_from(position);
+        let length = if reach <= SHORT_ORBIT_WORDS {
+            Length::Short
+        } else {
+            Length::Long
+        };
+
+        // A kernel thread cannot be aborted, so it polls this.
+        let dropped = CancellationToken::new();
+        let _guard = dropped.clone().drop_guard();
+        self.compute(length, move || {
+            let generator = &mut orbit.generator;
+            generator
+                .prepare(LEAST_PIECE.min(reach - position), &|| {
+                    dropped.is_cancelled()
+                })
+                .map_err(failed)?;
+            let piece = next_words(generator, generator.ready().min(reach - position))?;
+            Ok((orbit, piece))
+        })
+        .await
+    }
+
+    async fn send(&self, piece: Vec<u32>, mut position: u64) -> Result<(), Status> {
+        let mut rest = &piece[..];
+        while !rest.is_empty() {
+            let room = self.sender.reserve().await.map_err(reader_left)?;
+            let words = rest.len().min(self.message_words(position) as usize);
+            // A copy, as a queued message must not keep the whole piece in memory.
+            room.send(little_endian(rest[..words].to_vec()));
+            rest = &rest[words..];
+            position += words as u64;
+        }
+        Ok(())
+    }
+
+    /// The size of the message at `position`. Sizes double from the least, so the first words
+    /// leave early and a short look costs little.
+    fn message_words(&self, position: u64) -> u64 {
+        let streams = self.state.metrics.live_streams.get().max(1) as u64;
+        let words = (position - self.span.start).min(ALL_MESSAGES_WORDS / streams);
+        let end = position + words.clamp(LEAST_MESSAGE_WORDS, MOST_MESSAGE_WORDS);
+        (end - end % LEAST_MESSAGE_WORDS).min(self.span.end) - position
+    }
+
+    async fn compute<T: Send + 'static>(
+        &self,
+        length: Length,
+        work: impl FnOnce() -> Result<T, Status> + Send + 'static,
+    ) -> Result<T, Status> {
+        let seconds = self
+            .state
+            .metrics
+            .kernel_seconds
+            .of(self.span.layout)
+            .clone();
+        let timed = move || {
+            let started = Instant::now();
+            let outcome = work();
+            seconds.inc_by(started.elapsed().as_secs_f64());
+            outcome
+        };
+        self.state
+            .kernels
+            .run(&self.quota.turns, length, timed)
+            .await?
+    }
+}
+
+fn next_words(generator: &mut Generator, count: u64) -> Result<Vec<u32>, Status> {
+    let mut words = vec![0; count as usize];
+    generator.fill(&mut words).map_err(failed)?;
+    Ok(words)
+}
+
+/// The bytes of `words`, with no copy.
+fn little_endian(mut words: Vec<u32>) -> Bytes {
+    struct Words(Vec<u32>);
+    impl AsRef<[u8]> for Words {
+        fn as_ref(&self) -> &[u8] {
+            bytemuck::cast_slice(&self.0)
+        }
+    }
+    words.iter_mut().for_each(|word| *word = word.to_le());
+    Bytes::from_owner(Words(words))
+}
+
+fn reader_left<T>(_: mpsc::error::SendError<T>) -> Status {
+    Status::cancelled("the reader left")
+}
+
+/// The span was checked, so the generator has no other reason to refuse while anyone is reading.
+fn failed(error: Error) -> Status {
+    match error {
+        Error::OutOfMemory(why) => Status::resource_exhausted(why),
+        error => Status::internal(error.to_string()),
+    }
+}
