@@ -4,6 +4,9 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::LazyLock;
 
+use super::simd::portable::Portable;
+#[cfg(target_arch = "x86_64")]
+use super::simd::{avx2::Avx2, ifma::Ifma};
 use crate::error::{Error, Result};
 use crate::text;
 
@@ -82,11 +85,11 @@ impl fmt::Display for Kernel {
 /// A kernel that this CPU is known to have.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Isa {
-    Portable,
+    Portable(Portable),
     #[cfg(target_arch = "x86_64")]
-    Avx2(HasAvx2),
+    Avx2(Avx2),
     #[cfg(target_arch = "x86_64")]
-    Ifma(HasIfma),
+    Ifma(Ifma),
 }
 
 impl Isa {
@@ -102,29 +105,28 @@ impl Isa {
     }
 
     fn detect(kernel: Kernel) -> Option<Isa> {
-        #[cfg(target_arch = "x86_64")]
-        use std::arch::is_x86_feature_detected as has;
         match kernel {
-            Kernel::Portable => Some(Isa::Portable),
+            Kernel::Portable => Some(Isa::Portable(Portable)),
             #[cfg(target_arch = "x86_64")]
-            Kernel::Avx2 if has!("avx2") && has!("fma") && has!("bmi2") => {
-                Some(Isa::Avx2(HasAvx2(())))
-            }
+            Kernel::Avx2 => Avx2::detect().map(Isa::Avx2),
             #[cfg(target_arch = "x86_64")]
-            Kernel::Ifma if has!("avx512f") && has!("avx512ifma") && has!("bmi2") => {
-                Some(Isa::Ifma(HasIfma(())))
-            }
+            Kernel::Ifma => Ifma::detect().map(Isa::Ifma),
+            #[cfg(not(target_arch = "x86_64"))]
             _ => None,
         }
     }
 }
 
-/// Proof that the CPU has AVX2, FMA and BMI2. Only detection makes one.
-#[cfg(target_arch = "x86_64")]
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct HasAvx2(());
-
-/// Proof that the CPU has AVX-512F, IFMA and BMI2. Only detection makes one.
-#[cfg(target_arch = "x86_64")]
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct HasIfma(());
+/// Evaluates `$work` with `$simd` bound to the instruction set, whose type differs in each case.
+macro_rules! on_isa {
+    ($isa:expr, $simd:ident => $work:expr) => {
+        match $isa {
+            Isa::Portable($simd) => $work,
+            #[cfg(target_arch = "x86_64")]
+            Isa::Avx2($simd) => $work,
+            #[cfg(target_arch = "x86_64")]
+            Isa::Ifma($simd) => $work,
+        }
+    };
+}
+pub(super) use on_isa;

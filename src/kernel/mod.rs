@@ -6,6 +6,7 @@ mod chain;
 mod crew;
 mod isa;
 mod orbit;
+mod simd;
 
 pub(crate) use chain::{LINK_WORDS, Link, WARM_UP_WORDS, expand_links};
 pub(crate) use crew::Crew;
