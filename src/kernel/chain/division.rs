@@ -24,6 +24,8 @@
 //! are therefore those of `X`, unless the guard bits at the end of `X` are all zeros or all ones.
 //! Then too the lane is unsettled.
 
+use std::ops::Add;
+
 use super::{LINK_WORDS, Link, ROOT_BITS, WARM_UP_WORDS};
 use crate::kernel::simd::{MAX_LANES, Simd};
 
@@ -84,6 +86,8 @@ struct Slot<V> {
     s: V,
 }
 
+type Slots<S> = [Slot<<S as Simd>::Vector>; SLOTS];
+
 /// Writes the link of each `m`, and calls `unsettled(c, m, link)` for those that it cannot prove.
 pub(super) fn expand<S: Limbs>(
     simd: S,
@@ -118,132 +122,183 @@ pub(super) fn expand<S: Limbs>(
 
 /// Fills `slots[1..=LIMBS]`. Returns a vector that is zero in each settled lane.
 #[inline(always)]
-fn find_limbs<S: Limbs>(
-    simd: S,
-    mut divider: S::Divider,
-    slots: &mut [Slot<S::Vector>; SLOTS],
-) -> S::Vector {
-    let (zero, one, mask) = (simd.splat(0), simd.splat(1), simd.splat((1 << S::BITS) - 1));
-    let half = S::LIMBS / 2;
-    slots[0].s = zero;
-    slots[1].x = simd.divide(&mut divider, zero, zero, simd.zero());
-    let first = slots[1].x;
-    // All limbs or-ed together, the low part of the last square column, and -Σ xᵢsᵢ from i = 2.
-    let (mut limbs, mut spill, mut diagonal) = (first, zero, simd.zero());
-
-    for k in 2..=S::LIMBS {
-        let lowest = k.saturating_sub(half).max(1);
-        let [top, middle, bottom] = simd.split(square_column(simd, &slots[lowest..=k - lowest]));
-        let sum = middle + std::mem::replace(&mut spill, bottom);
-        // The last column used s[k - 2] before this carry reached it. The divider makes up for it.
-        let carry = top + (sum >> S::BITS);
-        let settled = slots[k - 2].s + carry;
-        (slots[k - 2].s, slots[k - 1].s) = (settled, sum & mask);
-        if k >= 4 {
-            diagonal = simd.sub(diagonal, product(simd, slots[k - 2].x, settled));
-        }
-
-        if k > half {
-            let i = k - half - 1;
-            let (Slot { x, s }, next) = (slots[i], slots[i + 1].s);
-            let tripled = ((s + s + s) & mask) + ((next + next + next) >> S::BITS);
-            (slots[i].s, limbs) = (tripled, limbs | tripled);
-            if i == 0 {
-                simd.grow_divisor(&mut divider, tripled);
-            } else if i >= 2 {
-                diagonal = simd.sub(simd.add_product(diagonal, x, s), product(simd, x, tripled));
-            }
-        }
-
-        // The pair (1, k - 1) is multiplied plainly, as s[k - 1] still waits for its carry.
-        let mut column = diagonal;
-        if k >= 3 {
-            column = cube_column(simd, column, &slots[2..k - 1]);
-            column = simd.add_product(column, slots[1].s, slots[k - 1].x);
-        }
-        column = simd.add_product(column, first, sum & mask);
-        slots[k].x = simd.divide(&mut divider, carry, first, column);
-        limbs = limbs | slots[k].x | settled;
+fn find_limbs<S: Limbs>(simd: S, mut divider: S::Divider, slots: &mut Slots<S>) -> S::Vector {
+    let (zero, one) = (simd.splat(0), simd.splat(1));
+    let first = simd.divide(&mut divider, zero, zero, simd.zero());
+    (slots[0].s, slots[1].x) = (zero, first);
+    let mut division = Division {
+        simd,
+        divider,
+        slots,
+        spill: zero,
+        diagonal: simd.zero(),
+        all_limbs: first,
+    };
+    // The ranges are apart so that each is compiled without the branches of the others.
+    let (half, end) = (S::LIMBS / 2, S::LIMBS.div_ceil(2));
+    division.two_limbs(1);
+    for middle in 2..half / 2 {
+        division.two_limbs(middle);
+    }
+    for middle in half / 2..half / 2 + 3 {
+        division.two_limbs(middle);
+    }
+    for middle in half / 2 + 3..end {
+        division.two_limbs(middle);
+    }
+    if S::LIMBS % 2 == 0 {
+        division.two_limbs(end);
     }
 
     let guard = simd.splat((1 << (S::LIMBS * S::BITS - ROOT_BITS)) - 1);
-    let is_at_edge = (((slots[S::LIMBS].x + one) & guard) - one - one) >> 63;
-    limbs >> S::BITS | is_at_edge
+    let is_at_edge = (((division.slots[S::LIMBS].x + one) & guard) - one - one) >> 63;
+    division.all_limbs >> S::BITS | is_at_edge
 }
 
-#[inline(always)]
-fn product<S: Limbs>(simd: S, a: S::Vector, b: S::Vector) -> S::Column {
-    simd.add_product(simd.zero(), a, b)
-}
-
-/// `Σ xᵢxⱼ` over slots that mirror each other.
-#[inline(always)]
-fn square_column<S: Limbs>(simd: S, slots: &[Slot<S::Vector>]) -> S::Column {
-    let (sum, middle) = sum_mirrored(
-        simd,
-        simd.zero(),
-        slots,
-        #[inline(always)]
-        |a, b| (a.x, b.x),
-    );
-    match middle {
-        Some(Slot { x, .. }) => simd.add_product(simd.add(sum, sum), x, x),
-        None => simd.add(sum, sum),
-    }
-}
-
-/// `start + Σ (xᵢsⱼ + xᵢsᵢ)` over slots that mirror each other.
-#[inline(always)]
-fn cube_column<S: Limbs>(simd: S, start: S::Column, slots: &[Slot<S::Vector>]) -> S::Column {
-    let (sum, middle) = sum_mirrored(
-        simd,
-        start,
-        slots,
-        #[inline(always)]
-        |a, b| (a.x + b.x, a.s + b.s),
-    );
-    match middle {
-        Some(Slot { x, s }) => simd.add_product(sum, x + x, s),
-        None => sum,
-    }
-}
-
-/// Adds a product for each pair of mirrored slots, and returns the middle slot if one is left.
-///
-/// It works outwards, so that the newest limbs are needed last, into two sums, so that the
-/// multiplier does not wait on itself.
-#[inline(always)]
-fn sum_mirrored<S: Limbs>(
+struct Division<'a, S: Limbs> {
     simd: S,
-    start: S::Column,
-    slots: &[Slot<S::Vector>],
-    factors: impl Fn(&Slot<S::Vector>, &Slot<S::Vector>) -> (S::Vector, S::Vector),
-) -> (S::Column, Option<Slot<S::Vector>>) {
-    let (left, rest) = slots.split_at(slots.len() / 2);
-    let (middle, right) = rest.split_at(slots.len() % 2);
-    let ((left_end, left), (right, right_end)) = (left.as_rchunks(), right.as_chunks());
-    let (mut even, mut odd) = (simd.zero(), simd.zero());
-    for ([outer_left, inner_left], [inner_right, outer_right]) in left.iter().rev().zip(right) {
-        let (inner, outer) = (
-            factors(inner_left, inner_right),
-            factors(outer_left, outer_right),
-        );
-        even = simd.add_product(even, inner.0, inner.1);
-        odd = simd.add_product(odd, outer.0, outer.1);
+    divider: S::Divider,
+    slots: &'a mut Slots<S>,
+    /// The low part of the square's last column.
+    spill: S::Vector,
+    /// `-Σ xᵢsᵢ` over the slots from 2 on whose `s` is final.
+    diagonal: S::Column,
+    /// Every limb, or-ed together.
+    all_limbs: S::Vector,
+}
+
+impl<S: Limbs> Division<'_, S> {
+    /// Finds limbs `2 middle` and `2 middle + 1`. Their columns share each load.
+    #[inline(always)]
+    fn two_limbs(&mut self, middle: usize) {
+        let (simd, k, half) = (self.simd, 2 * middle, S::LIMBS / 2);
+        let Slot { x, .. } = self.slots[middle];
+
+        let reach = (middle - 1).min(half - middle);
+        let [even, mut odd_square] = self.two_columns(middle, reach, square_factors);
+        let carry = self.settle_square(k, simd.add_product(simd.add(even, even), x, x));
+        if k > half {
+            self.triple(k - half - 1);
+        }
+        let (mut even, mut odd) = (simd.zero(), simd.zero());
+        if middle >= 2 {
+            [even, odd] = self.two_columns(middle, middle - 2, cube_factors);
+            even = simd.add_product(even, x + x, self.slots[middle].s);
+        }
+        self.next_limb(k, carry, even);
+        if k == S::LIMBS {
+            return;
+        }
+
+        if k <= half {
+            odd_square = self.add_pair(odd_square, 1, k, square_factors);
+        }
+        let carry = self.settle_square(k + 1, simd.add(odd_square, odd_square));
+        if k >= half + 3 {
+            // This pair was summed before its slot was tripled.
+            odd = simd.sub(odd, self.add_pair(simd.zero(), k - half, half + 1, cube_factors));
+            self.triple(k - half);
+            odd = self.add_pair(odd, k - half, half + 1, cube_factors);
+        } else if k >= half {
+            self.triple(k - half);
+        }
+        if middle >= 2 {
+            odd = self.add_pair(odd, 2, k - 1, cube_factors);
+        }
+        self.next_limb(k + 1, carry, odd);
     }
-    if let ([left], [right]) = (left_end, right_end) {
-        let (a, b) = factors(left, right);
-        even = simd.add_product(even, a, b);
+
+    /// Sums the pairs `i < j` within `reach` of `middle`, for `i + j = 2 middle` and for one more.
+    ///
+    /// It works outwards, so that the newest limbs are needed last.
+    #[inline(always)]
+    fn two_columns(&self, middle: usize, reach: usize, factors: impl Factors<S::Vector>) -> [S::Column; 2] {
+        let simd = self.simd;
+        let (lefts, rights) = (&self.slots[middle - reach..][..reach], &self.slots[middle + 1..][..reach]);
+        let (mut even, mut odd, mut inner) = (simd.zero(), simd.zero(), self.slots[middle]);
+        for d in 0..reach {
+            let (left, right) = (lefts[reach - 1 - d], rights[d]);
+            let ([a, b], [c, d]) = (factors(left, right), factors(inner, right));
+            (even, odd) = (simd.add_product(even, a, b), simd.add_product(odd, c, d));
+            inner = left;
+        }
+        [even, odd]
     }
-    (
-        simd.add(simd.add(start, odd), even),
-        middle.first().copied(),
-    )
+
+    #[inline(always)]
+    fn add_pair(&self, sum: S::Column, i: usize, j: usize, factors: impl Factors<S::Vector>) -> S::Column {
+        let [a, b] = factors(self.slots[i], self.slots[j]);
+        self.simd.add_product(sum, a, b)
+    }
+
+    /// Takes in column `k` of the square, which starts `s[k - 1]` and ends `s[k - 2]` with a carry.
+    #[inline(always)]
+    fn settle_square(&mut self, k: usize, column: S::Column) -> S::Vector {
+        let simd = self.simd;
+        let [top, middle, bottom] = simd.split(column);
+        let sum = middle + std::mem::replace(&mut self.spill, bottom);
+        let carry = top + (sum >> S::BITS);
+        let Slot { x, s } = self.slots[k - 2];
+        self.slots[k - 1].s = sum & simd.splat((1 << S::BITS) - 1);
+        self.slots[k - 2].s = s + carry;
+        self.all_limbs = self.all_limbs | (s + carry);
+        if k >= 4 {
+            self.diagonal = simd.sub(self.diagonal, simd.add_product(simd.zero(), x, s + carry));
+        }
+        carry
+    }
+
+    /// Turns `s[i]` into limb `i` of three times the square. Limb 0 of that joins the divisor.
+    #[inline(always)]
+    fn triple(&mut self, i: usize) {
+        let simd = self.simd;
+        let (Slot { x, s }, next) = (self.slots[i], self.slots[i + 1].s);
+        let tripled = ((s + s + s) & simd.splat((1 << S::BITS) - 1)) + ((next + next + next) >> S::BITS);
+        self.slots[i].s = tripled;
+        self.all_limbs = self.all_limbs | tripled;
+        if i == 0 {
+            simd.grow_divisor(&mut self.divider, tripled);
+        } else if i >= 2 {
+            let without = simd.add_product(self.diagonal, x, s);
+            self.diagonal = simd.sub(without, simd.add_product(simd.zero(), x, tripled));
+        }
+    }
+
+    /// Finds `x[k]`, given the pairs of column `k` of the cube but for `(1, k - 1)`.
+    ///
+    /// That pair is multiplied plainly, as `s[k - 1]` still waits for its carry. The divider makes
+    /// up for the carry that the last column missed.
+    #[inline(always)]
+    fn next_limb(&mut self, k: usize, carry: S::Vector, pairs: S::Column) {
+        let (simd, first, last) = (self.simd, self.slots[1], self.slots[k - 1]);
+        let mut column = simd.add(pairs, self.diagonal);
+        if k >= 3 {
+            column = simd.add_product(column, first.s, last.x);
+        }
+        column = simd.add_product(column, first.x, last.s);
+        let limb = simd.divide(&mut self.divider, carry, first.x, column);
+        self.slots[k].x = limb;
+        self.all_limbs = self.all_limbs | limb;
+    }
+}
+
+/// What a pair of slots multiplies.
+trait Factors<V>: Fn(Slot<V>, Slot<V>) -> [V; 2] {}
+impl<V, F: Fn(Slot<V>, Slot<V>) -> [V; 2]> Factors<V> for F {}
+
+#[inline(always)]
+fn square_factors<V>(a: Slot<V>, b: Slot<V>) -> [V; 2] {
+    [a.x, b.x]
+}
+
+#[inline(always)]
+fn cube_factors<V: Add<Output = V>>(a: Slot<V>, b: Slot<V>) -> [V; 2] {
+    [a.x + b.x, a.s + b.s]
 }
 
 /// Cuts the limbs into words, and turns lanes into links.
 #[inline(always)]
-fn write_links<S: Limbs>(simd: S, slots: &[Slot<S::Vector>; SLOTS], links: &mut [Link]) {
+fn write_links<S: Limbs>(simd: S, slots: &Slots<S>, links: &mut [Link]) {
     let mut pairs = [simd.splat(0); LINK_WORDS / 2];
     // Written out, so that every index and shift is a constant.
     macro_rules! cut {
@@ -267,7 +322,7 @@ fn write_links<S: Limbs>(simd: S, slots: &[Slot<S::Vector>; SLOTS], links: &mut 
 
 /// Words `2 index` and `2 index + 1` of the link, the first in the high half.
 #[inline(always)]
-fn word_pair<S: Limbs>(slots: &[Slot<S::Vector>; SLOTS], index: usize) -> S::Vector {
+fn word_pair<S: Limbs>(slots: &Slots<S>, index: usize) -> S::Vector {
     let end = 32 * WARM_UP_WORDS + 64 * (index + 1);
     let last = end.div_ceil(S::BITS);
     let mut pair = slots[last].x >> (last * S::BITS - end);
