@@ -27,6 +27,27 @@ impl<'a> Crew<'a> {
         Crew { stop, ..self }
     }
 
+    /// This crew, or one thread if numbers of `limbs` limbs would not repay starting more.
+    pub(super) fn for_limbs(self, limbs: usize) -> Self {
+        let threads = if limbs < 1 << 14 { 1 } else { self.threads };
+        Crew { threads, ..self }
+    }
+
+    /// Runs `main` here, and `side` beside it if there is a thread to spare.
+    pub(super) fn both<A, B: Send>(
+        self,
+        main: impl FnOnce() -> A,
+        side: impl Fn() -> B + Sync,
+    ) -> (A, B) {
+        if self.threads <= 1 {
+            return (main(), side());
+        }
+        thread::scope(|scope| {
+            let other = thread::Builder::new().spawn_scoped(scope, &side);
+            (main(), other.map_or_else(|_| side(), join))
+        })
+    }
+
     /// Runs `work` on every job, in any order.
     pub(crate) fn each<J>(
         self,
@@ -53,13 +74,13 @@ impl<'a> Crew<'a> {
             let others: Vec<_> = (1..threads)
                 .map_while(|_| thread::Builder::new().spawn_scoped(scope, drain).ok())
                 .collect();
-            others.into_iter().fold(drain(), |result, other| {
-                result.and(
-                    other
-                        .join()
-                        .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-                )
-            })
+            others.into_iter().map(join).fold(drain(), Result::and)
         })
     }
+}
+
+fn join<T>(thread: thread::ScopedJoinHandle<T>) -> T {
+    thread
+        .join()
+        .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }

@@ -5,7 +5,10 @@
 mod chain;
 mod crew;
 mod isa;
+mod limbs;
+mod memory;
 mod orbit;
+mod product;
 mod simd;
 
 pub(crate) use chain::{LINK_WORDS, Link, WARM_UP_WORDS, expand_links};

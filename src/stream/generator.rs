@@ -43,10 +43,13 @@ impl Generator {
             Layout::Chain => (chain::WORDS, None),
             Layout::Orbit => (
                 Self::DEFAULT_ORBIT_WORDS,
-                Some(Expansion::new(scatter::seed_of(id, 0))),
+                Some(Expansion::new(
+                    scatter::seed_of(id, 0),
+                    Self::DEFAULT_ORBIT_WORDS + WARM_UP,
+                )),
             ),
         };
-        let mut generator = Generator {
+        Generator {
             id,
             position: 0,
             end,
@@ -55,9 +58,7 @@ impl Generator {
             orbit,
             window: Vec::new(),
             window_start: 0,
-        };
-        generator.expect(end);
-        generator
+        }
     }
 
     /// A generator that goes on from a saved position.
@@ -88,10 +89,10 @@ impl Generator {
     /// less. The limit bounds memory, so a chain ignores it.
     #[must_use]
     pub fn with_limit(mut self, words: u64) -> Self {
-        if self.orbit.is_some() {
+        if let Some(orbit) = &mut self.orbit {
             self.end = words.min(Self::MAX_ORBIT_WORDS);
             self.window.clear();
-            self.expect(self.end);
+            orbit.set_limit(self.end + WARM_UP);
         }
         self
     }

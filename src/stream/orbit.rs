@@ -27,7 +27,7 @@ impl Orbit {
     /// The orbit of `seed`. Nothing is computed until it is read.
     pub fn new(seed: Seed) -> Self {
         Orbit {
-            expansion: Expansion::new(seed),
+            expansion: Expansion::new(seed, Generator::MAX_ORBIT_WORDS),
             kernel: None,
             threads: 1,
         }
@@ -49,7 +49,7 @@ impl Orbit {
 
     /// Says that reading will go on up to position `end`, so that no more than that is computed.
     pub fn expect(&mut self, end: u64) {
-        self.expansion.expect(end);
+        self.expansion.expect(end.min(Generator::MAX_ORBIT_WORDS));
     }
 
     /// Writes the words from position `start` on. Memory is about 40 bytes a word of the position.

@@ -196,7 +196,10 @@ impl<S: Limbs> Division<'_, S> {
         let carry = self.settle_square(k + 1, simd.add(odd_square, odd_square));
         if k >= half + 3 {
             // This pair was summed before its slot was tripled.
-            odd = simd.sub(odd, self.add_pair(simd.zero(), k - half, half + 1, cube_factors));
+            odd = simd.sub(
+                odd,
+                self.add_pair(simd.zero(), k - half, half + 1, cube_factors),
+            );
             self.triple(k - half);
             odd = self.add_pair(odd, k - half, half + 1, cube_factors);
         } else if k >= half {
@@ -212,9 +215,17 @@ impl<S: Limbs> Division<'_, S> {
     ///
     /// It works outwards, so that the newest limbs are needed last.
     #[inline(always)]
-    fn two_columns(&self, middle: usize, reach: usize, factors: impl Factors<S::Vector>) -> [S::Column; 2] {
+    fn two_columns(
+        &self,
+        middle: usize,
+        reach: usize,
+        factors: impl Factors<S::Vector>,
+    ) -> [S::Column; 2] {
         let simd = self.simd;
-        let (lefts, rights) = (&self.slots[middle - reach..][..reach], &self.slots[middle + 1..][..reach]);
+        let (lefts, rights) = (
+            &self.slots[middle - reach..][..reach],
+            &self.slots[middle + 1..][..reach],
+        );
         let (mut even, mut odd, mut inner) = (simd.zero(), simd.zero(), self.slots[middle]);
         for d in 0..reach {
             let (left, right) = (lefts[reach - 1 - d], rights[d]);
@@ -226,7 +237,13 @@ impl<S: Limbs> Division<'_, S> {
     }
 
     #[inline(always)]
-    fn add_pair(&self, sum: S::Column, i: usize, j: usize, factors: impl Factors<S::Vector>) -> S::Column {
+    fn add_pair(
+        &self,
+        sum: S::Column,
+        i: usize,
+        j: usize,
+        factors: impl Factors<S::Vector>,
+    ) -> S::Column {
         let [a, b] = factors(self.slots[i], self.slots[j]);
         self.simd.add_product(sum, a, b)
     }
@@ -253,7 +270,8 @@ impl<S: Limbs> Division<'_, S> {
     fn triple(&mut self, i: usize) {
         let simd = self.simd;
         let (Slot { x, s }, next) = (self.slots[i], self.slots[i + 1].s);
-        let tripled = ((s + s + s) & simd.splat((1 << S::BITS) - 1)) + ((next + next + next) >> S::BITS);
+        let tripled =
+            ((s + s + s) & simd.splat((1 << S::BITS) - 1)) + ((next + next + next) >> S::BITS);
         self.slots[i].s = tripled;
         self.all_limbs = self.all_limbs | tripled;
         if i == 0 {

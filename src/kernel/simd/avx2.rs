@@ -17,6 +17,7 @@ impl Avx2 {
 
 /// Made only by an [`Avx2`], so it carries the same proof.
 #[derive(Clone, Copy)]
+#[repr(transparent)]
 pub(crate) struct U64x4(__m256i);
 
 /// Made only from a [`U64x4`], so it carries the same proof.
@@ -98,6 +99,11 @@ impl Simd for Avx2 {
     fn load(self, values: &[u64]) -> U64x4 {
         // SAFETY: `self` proves AVX2, and the slice is checked to be 32 bytes long.
         U64x4(unsafe { _mm256_loadu_si256(values[..4].as_ptr().cast()) })
+    }
+
+    fn vectors(self, limbs: &mut [u64]) -> &mut [U64x4] {
+        // SAFETY: any bits are valid in either type, and `self` is the proof that a vector carries.
+        unsafe { limbs.align_to_mut().1 }
     }
 
     #[inline(always)]

@@ -17,6 +17,7 @@ impl Ifma {
 
 /// Made only by an [`Ifma`], so it carries the same proof.
 #[derive(Clone, Copy)]
+#[repr(transparent)]
 pub(crate) struct U64x8(__m512i);
 
 operators!(U64x8, U64x8, |right: U64x8| right.0;
@@ -77,6 +78,11 @@ impl Simd for Ifma {
     fn load(self, values: &[u64]) -> U64x8 {
         // SAFETY: `self` proves AVX-512F, and the slice is checked to be 64 bytes long.
         U64x8(unsafe { _mm512_loadu_si512(values[..8].as_ptr().cast()) })
+    }
+
+    fn vectors(self, limbs: &mut [u64]) -> &mut [U64x8] {
+        // SAFETY: any bits are valid in either type, and `self` is the proof that a vector carries.
+        unsafe { limbs.align_to_mut().1 }
     }
 
     #[inline(always)]

@@ -37,6 +37,9 @@ pub(super) trait Simd: Copy + Send + Sync {
     /// The first `LANES` values.
     fn load(self, values: &[u64]) -> Self::Vector;
 
+    /// The aligned part of `limbs`, as vectors. It is short by fewer than `LANES` limbs at each end.
+    fn vectors(self, limbs: &mut [u64]) -> &mut [Self::Vector];
+
     /// The lanes, then zeros.
     fn lanes(self, vector: Self::Vector) -> [u64; MAX_LANES];
 

@@ -34,6 +34,10 @@ impl Simd for Portable {
         Wrapping(values[0])
     }
 
+    fn vectors(self, limbs: &mut [u64]) -> &mut [U64] {
+        bytemuck::cast_slice_mut(limbs)
+    }
+
     #[inline(always)]
     fn lanes(self, vector: U64) -> [u64; MAX_LANES] {
         [vector.0, 0, 0, 0, 0, 0, 0, 0]

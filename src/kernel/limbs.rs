@@ -1,0 +1,120 @@
+//! Linear-time arithmetic on long numbers: slices of 64-bit limbs, lowest first.
+//!
+//! Results are modulo the length of the slice that is written, so negative values wrap.
+
+use num_bigint::{BigInt, BigUint};
+use num_traits::Signed;
+
+use super::simd::portable::wide;
+
+/// `sum += addend`. Returns the carry out of `sum`.
+#[inline]
+pub(super) fn add(sum: &mut [u64], addend: &[u64]) -> bool {
+    ripple(sum, addend, u64::overflowing_add)
+}
+
+/// `rest -= subtrahend`.
+pub(super) fn sub(rest: &mut [u64], subtrahend: &[u64]) {
+    ripple(rest, subtrahend, u64::overflowing_sub);
+}
+
+#[inline(always)]
+fn ripple(left: &mut [u64], right: &[u64], op: impl Fn(u64, u64) -> (u64, bool)) -> bool {
+    let (paired, upper) = left.split_at_mut(right.len().min(left.len()));
+    let mut carry = false;
+    for (limb, &other) in paired.iter_mut().zip(right) {
+        let (value, first) = op(*limb, other);
+        let (value, second) = op(value, carry.into());
+        (*limb, carry) = (value, first | second);
+    }
+    for limb in upper {
+        if !carry {
+            break;
+        }
+        (*limb, carry) = op(*limb, 1);
+    }
+    carry
+}
+
+pub(super) fn negate(value: &mut [u64]) {
+    value.iter_mut().for_each(|limb| *limb = !*limb);
+    add(value, &[1]);
+}
+
+/// `sum += factor · long`, for a short `factor`.
+pub(super) fn add_multiple(sum: &mut [u64], long: &[u64], factor: &BigInt) {
+    // Complementing twice turns the addition into a subtraction.
+    let complement = |sum: &mut [u64]| {
+        if factor.is_negative() {
+            sum.iter_mut().for_each(|limb| *limb = !*limb);
+        }
+    };
+    complement(sum);
+    for (shift, digit) in factor.iter_u64_digits().enumerate().take(sum.len()) {
+        let len = long.len().min(sum.len() - shift);
+        let (row, upper) = sum[shift..].split_at_mut(len);
+        let carry = add_row(row, long, digit);
+        add(upper, &[carry]);
+    }
+    complement(sum);
+}
+
+/// `row += digit · long`, over the length of `row`. Returns the carry.
+#[inline(always)]
+fn add_row(row: &mut [u64], long: &[u64], digit: u64) -> u64 {
+    let mut carry = 0;
+    for (limb, &other) in row.iter_mut().zip(long) {
+        let total = wide(other, digit) + u128::from(*limb) + u128::from(carry);
+        (*limb, carry) = (total as u64, (total >> 64) as u64);
+    }
+    carry
+}
+
+/// A short divisor, scaled to lie just under a power of the limb base (Svoboda's method).
+///
+/// Each limb of a quotient is then the dividend's top limb, with no estimate to wait for.
+#[derive(Debug)]
+pub(super) struct Divisor {
+    /// `divisor · scale = 2^(64 width) - shortfall`.
+    pub(super) scale: BigUint,
+    pub(super) width: usize,
+    shortfall: Vec<u64>,
+}
+
+impl Divisor {
+    pub(super) fn new(divisor: &BigUint) -> Self {
+        let width = divisor.iter_u64_digits().len() + 1;
+        let power = BigUint::from(1u8) << (64 * width);
+        let mut shortfall = (&power % divisor).to_u64_digits();
+        shortfall.resize(width - 1, 0);
+        Divisor {
+            scale: power / divisor,
+            width,
+            shortfall,
+        }
+    }
+
+    /// Divides a dividend that was multiplied by `scale`. The quotient is left in
+    /// `dividend[width..]`, where it must fit, and is less than 2 below the true one.
+    pub(super) fn divide(&self, dividend: &mut [u64]) {
+        // Every family's discriminant has five limbs, and a known length unrolls the inner loop.
+        match <&[u64; 5]>::try_from(&self.shortfall[..]) {
+            Ok(shortfall) => divide_scaled(dividend, shortfall),
+            Err(_) => divide_scaled(dividend, &self.shortfall),
+        }
+    }
+}
+
+#[inline(always)]
+fn divide_scaled(dividend: &mut [u64], shortfall: &[u64]) {
+    let width = shortfall.len() + 1;
+    for top in (width..dividend.len()).rev() {
+        let (rest, quotient) = dividend[top - width..].split_at_mut(width);
+        let carry = add_row(&mut rest[..width - 1], shortfall, quotient[0]);
+        let mut overflow = add(&mut rest[width - 1..], &[carry]);
+        while overflow {
+            add(quotient, &[1]);
+            overflow = add(rest, shortfall);
+        }
+    }
+}

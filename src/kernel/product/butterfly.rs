@@ -1,0 +1,145 @@
+//! One or two levels of the transform's tree, in either direction.
+//!
+//! Forward butterflies take and give loose values. Inverse ones take and give tight values, and
+//! double them.
+
+use super::field::{Field, Modular};
+use super::primes::{Prime, Roots};
+
+pub(super) type Factor<S> = <<S as Modular>::Field as Field<S>>::Factor;
+
+/// Splits a polynomial into its residues, or joins them again.
+#[derive(Clone, Copy)]
+pub(super) struct Butterflies<S: Modular, const FORWARD: bool> {
+    pub(super) simd: S,
+    pub(super) field: S::Field,
+    pub(super) roots: &'static Roots,
+}
+
+impl<S: Modular, const FORWARD: bool> Butterflies<S, FORWARD> {
+    #[inline(always)]
+    pub(super) fn new(simd: S, prime: &'static Prime) -> Self {
+        Butterflies {
+            simd,
+            field: S::Field::new(simd, prime),
+            roots: if FORWARD {
+                &prime.forward
+            } else {
+                &prime.inverse
+            },
+        }
+    }
+
+    /// In each lane, the encoded `w` of that lane's node `node` at `depth`.
+    #[inline(always)]
+    pub(super) fn root(self, depth: usize, mut node: usize) -> S::Vector {
+        let mut root = self.simd.load(&self.roots.lanes[depth]);
+        while node != 0 {
+            let bit = self
+                .simd
+                .splat(self.roots.bits[node.trailing_zeros() as usize]);
+            root = self.field.scale(root, self.field.factor(bit));
+            node &= node - 1;
+        }
+        root
+    }
+
+    /// `w(j + offset)` from `first = w(j)`, where `j` and `offset` share no bit.
+    ///
+    /// Making each factor on the spot costs a twentieth more than a table as large as the data.
+    #[inline(always)]
+    pub(super) fn factor(self, first: Factor<S>, offset: usize) -> Factor<S> {
+        let step = self.simd.splat(self.roots.nodes[offset]);
+        self.field.factor(self.field.scale(step, first))
+    }
+
+    /// The factors of a node's two levels, from `w` of the first node of each level.
+    #[inline(always)]
+    pub(super) fn factors(self, firsts: [Factor<S>; 2], offset: usize) -> [Factor<S>; 3] {
+        [
+            self.factor(firsts[0], offset),
+            self.factor(firsts[1], 2 * offset),
+            self.factor(firsts[1], 2 * offset + 1),
+        ]
+    }
+
+    #[inline(always)]
+    pub(super) fn two(self, a: S::Vector, b: S::Vector, w: Factor<S>) -> (S::Vector, S::Vector) {
+        self.pair::<true>(a, b, w)
+    }
+
+    /// As [`two`](Self::two), for `w = 1`.
+    #[inline(always)]
+    pub(super) fn two_plain(self, a: S::Vector, b: S::Vector) -> (S::Vector, S::Vector) {
+        let field = self.field;
+        if FORWARD {
+            let (a, b) = (field.reduce(a), field.reduce(b));
+            (field.add(a, b), field.sub(a, b))
+        } else {
+            (field.reduce(field.add(a, b)), field.reduce(field.sub(a, b)))
+        }
+    }
+
+    /// One level of a node.
+    #[inline(always)]
+    pub(super) fn one_level(self, node: &mut [S::Vector], w: Factor<S>) {
+        let (low, high) = node.split_at_mut(node.len() / 2);
+        for (a, b) in low.iter_mut().zip(high) {
+            (*a, *b) = self.two(*a, *b, w);
+        }
+    }
+
+    /// Two levels of a node, or of the same stretch of each of its quarters.
+    #[inline(always)]
+    pub(super) fn two_levels(
+        self,
+        quarters: [&mut [S::Vector]; 4],
+        [w, low, high]: [Factor<S>; 3],
+    ) {
+        let [q0, q1, q2, q3] = quarters;
+        let len = q0.len();
+        let (q1, q2, q3) = (&mut q1[..len], &mut q2[..len], &mut q3[..len]);
+        for i in 0..len {
+            let (mut a, mut b, mut c, mut d) = (q0[i], q1[i], q2[i], q3[i]);
+            if FORWARD {
+                ((a, c), (b, d)) = (self.pair::<true>(a, c, w), self.pair::<false>(b, d, w));
+            }
+            ((a, b), (c, d)) = (
+                self.pair::<false>(a, b, low),
+                self.pair::<false>(c, d, high),
+            );
+            if !FORWARD {
+                ((a, c), (b, d)) = (self.pair::<true>(a, c, w), self.pair::<true>(b, d, w));
+            }
+            (q0[i], q1[i], q2[i], q3[i]) = (a, b, c, d);
+        }
+    }
+
+    #[inline(always)]
+    fn pair<const REDUCE: bool>(
+        self,
+        a: S::Vector,
+        b: S::Vector,
+        w: Factor<S>,
+    ) -> (S::Vector, S::Vector) {
+        let (field, reduce) = (self.field, REDUCE || !S::Field::ROOMY);
+        if FORWARD {
+            let (a, b) = (if reduce { field.reduce(a) } else { a }, field.mul(b, w));
+            (field.add(a, b), field.sub(a, b))
+        } else {
+            let sum = field.add(a, b);
+            (
+                if reduce { field.reduce(sum) } else { sum },
+                field.mul(field.sub(a, b), w),
+            )
+        }
+    }
+}
+
+#[inline(always)]
+pub(super) fn quarters<T>(node: &mut [T]) -> [&mut [T]; 4] {
+    let quarter = node.len() / 4;
+    let (low, high) = node.split_at_mut(2 * quarter);
+    let ((a, b), (c, d)) = (low.split_at_mut(quarter), high.split_at_mut(quarter));
+    [a, b, c, d]
+}

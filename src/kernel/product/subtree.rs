@@ -1,0 +1,111 @@
+//! The bottom of the transform, in cache: down a subtree, the products of its blocks, and back up.
+
+use super::butterfly::{Butterflies, Factor, quarters};
+use super::field::{Field, Modular};
+use super::primes::{Prime, TABLED};
+use super::shape::Shape;
+
+const MAX_LEVELS: usize = TABLED.ilog2() as usize;
+
+/// Node `node` at the shape's subtree depth, and all below it, for one prime.
+#[derive(Clone, Copy)]
+pub(super) struct Subtree<S> {
+    pub(super) simd: S,
+    pub(super) prime: &'static Prime,
+    pub(super) shape: Shape,
+    pub(super) node: usize,
+}
+
+impl<S: Modular> Subtree<S> {
+    fn levels(self) -> usize {
+        self.shape.depth - self.shape.subtree_depth()
+    }
+
+    /// `w` of the first node of each level.
+    #[inline(always)]
+    fn firsts<const FORWARD: bool>(self, with: Butterflies<S, FORWARD>) -> [Factor<S>; MAX_LEVELS] {
+        let last = self.levels() - 1;
+        let mut root = with.root(self.shape.depth - 1, self.node << last);
+        let mut firsts = [with.field.factor(root); MAX_LEVELS];
+        for level in (0..last).rev() {
+            root = with.field.scale(root, firsts[level + 1]);
+            firsts[level] = with.field.factor(root);
+        }
+        firsts
+    }
+
+    pub(super) fn transform<const FORWARD: bool>(self, data: &mut [S::Vector]) {
+        self.simd.run(
+            #[inline(always)]
+            || {
+                let with = Butterflies::<S, FORWARD>::new(self.simd, self.prime);
+                let (firsts, levels) = (self.firsts(with), self.levels());
+                let odd = levels % 2;
+                if FORWARD && odd == 1 {
+                    with.one_level(data, firsts[0]);
+                }
+                for pass in 0..levels / 2 {
+                    let level = if FORWARD {
+                        odd + 2 * pass
+                    } else {
+                        levels - 2 - 2 * pass
+                    };
+                    let firsts = [firsts[level], firsts[level + 1]];
+                    for (offset, node) in data.chunks_exact_mut(data.len() >> level).enumerate() {
+                        with.two_levels(quarters(node), with.factors(firsts, offset));
+                    }
+                }
+                if !FORWARD && odd == 1 {
+                    with.one_level(data, firsts[0]);
+                }
+            },
+        );
+    }
+
+    /// Multiplies each block of `data` by the same block of `by`.
+    pub(super) fn multiply(self, data: &mut [S::Vector], by: &[S::Vector]) {
+        match self.shape.block {
+            4 => self.multiply_blocks::<4>(data, by),
+            5 => self.multiply_blocks::<5>(data, by),
+            6 => self.multiply_blocks::<6>(data, by),
+            7 => self.multiply_blocks::<7>(data, by),
+            9 => self.multiply_blocks::<9>(data, by),
+            11 => self.multiply_blocks::<11>(data, by),
+            block => unreachable!("no shape has blocks of {block}"),
+        }
+    }
+
+    /// Blocks `2j` and `2j + 1` are polynomials modulo `t^N - w(j)` and `t^N + w(j)`.
+    fn multiply_blocks<const N: usize>(self, data: &mut [S::Vector], by: &[S::Vector]) {
+        self.simd.run(
+            #[inline(always)]
+            || {
+                let with = Butterflies::<S, true>::new(self.simd, self.prime);
+                let (field, zero) = (with.field, self.simd.splat(0));
+                let root = with.root(self.shape.depth - 1, self.node << (self.levels() - 1));
+                let minus = field.scale(self.simd.splat(self.prime.minus_one), field.factor(root));
+                let firsts = [field.factor(root), field.factor(minus)];
+                let blocks = data
+                    .as_chunks_mut::<N>()
+                    .0
+                    .iter_mut()
+                    .zip(by.as_chunks::<N>().0);
+                for (index, (block, by)) in blocks.enumerate() {
+                    let wrap = with.factor(firsts[index % 2], index / 2);
+                    // `by` backwards, and the block's coefficients from t^-N up to t^(N-1).
+                    let (mut reversed, mut extended) = ([zero; N], [[zero; N]; 2]);
+                    for i in 0..N {
+                        reversed[N - 1 - i] = field.operand(by[i]);
+                        extended[0][i] = field.operand(field.mul(block[i], wrap));
+                        extended[1][i] = field.operand(block[i]);
+                    }
+                    for (i, coefficient) in block.iter_mut().enumerate() {
+                        let terms = extended.as_flattened()[i + 1..].first_chunk();
+                        *coefficient =
+                            field.dot(&reversed, terms.expect("N follow any of the first N"));
+                    }
+                }
+            },
+        );
+    }
+}
