@@ -77,7 +77,6 @@ impl Health {
     }
 
     async fn set(&self, ready: bool) {
-        self.ready.set(ready.into());
         let status = if ready {
             ServingStatus::Serving
         } else {
@@ -86,5 +85,6 @@ impl Health {
         for service in SERVICES {
             self.reporter.set_service_status(service, status).await;
         }
+        self.ready.set(ready.into());
     }
 }

@@ -56,7 +56,15 @@ impl Metrics {
             ledger_seconds.clone(),
         );
 
-        // Every code starts at zero, so that the first error shows as a rise.
+        // Every series starts at zero, so that its first event shows as a rise.
+        for operation in ["commit", "find", "list", "probe"] {
+            ledger_seconds.get_or_create_owned(&[("operation", operation)]);
+        }
+        let reload_failing: Labelled<Gauge> =
+            add(r, "reload_failing", "1 while a changed file cannot be used");
+        for file in ["tokens", "certificate"] {
+            reload_failing.get_or_create_owned(&[("file", file)]);
+        }
         let errors: Labelled<Counter> = add(r, "errors", "Calls that failed");
         let errors =
             status::NAMES.map(|(code, name)| (code, errors.get_or_create_owned(&[("code", name)])));
@@ -76,7 +84,7 @@ impl Metrics {
             ledger_errors: add(r, "ledger_errors", "Ledger operations that failed"),
             words_served: ByLayout::new(add(r, "words_served", "Words sent to readers")),
             kernel_seconds: ByLayout::new(add(r, "kernel_seconds", "Time spent computing words")),
-            reload_failing: add(r, "reload_failing", "1 while a changed file cannot be used"),
+            reload_failing,
             ledger_seconds,
             errors: errors.into(),
             registry,

@@ -6,8 +6,7 @@ use std::sync::Arc;
 use std::task::{Context, Poll, ready};
 
 use bytes::Bytes;
-use tokio::sync::{OwnedSemaphorePermit, mpsc};
-use tokio::task::JoinHandle;
+use tokio::sync::{mpsc, oneshot};
 use tonic::Status;
 
 use super::access::Caller;
@@ -67,9 +66,10 @@ pub async fn start(
         span,
         sender,
     };
+    let (report, outcome) = oneshot::channel();
     // A task of its own, so that the work stops even when nobody polls the reply.
-    let outcome = tokio::spawn(async move {
-        tokio::select! {
+    tokio::spawn(async move {
+        let outcome = tokio::select! {
             biased;
             () = ended.cancelled() => Err(Status::aborted(format!(
                 "another reader took over {stream}: give each worker its own task"
@@ -79,13 +79,13 @@ pub async fn start(
                 "the token was revoked: go on with another"
             )),
             outcome = feed.run(stream, memory) => outcome,
-        }
+        };
+        // The reply may be gone.
+        let _ = report.send(outcome);
+        ended.cancelled().await;
+        drop(place);
     });
-    let hold = Some(Hold {
-        claim,
-        _place: place,
-        _live: live,
-    });
+    let hold = Some(Hold { claim, _live: live });
     let stream_id = stream.to_string();
     Ok(Reply {
         state,
@@ -117,14 +117,13 @@ pub struct Reply {
     position: u64,
     data: mpsc::Receiver<Bytes>,
     /// Why the data ended.
-    outcome: Option<JoinHandle<Result<(), Status>>>,
+    outcome: Option<oneshot::Receiver<Result<(), Status>>>,
     /// Let go before the reader can learn that the read is over, so it can read again at once.
     hold: Option<Hold>,
 }
 
 struct Hold {
     claim: Claim,
-    _place: OwnedSemaphorePermit,
     _live: Counted,
 }
 

@@ -23,11 +23,8 @@ pub fn stopping() -> Status {
     Status::unavailable("the server is stopping: go on at another replica, or when it is back")
 }
 
-pub fn crashed(error: tokio::task::JoinError) -> Status {
-    if error.is_cancelled() {
-        return stopping();
-    }
-    tracing::error!(cause = %error, "a read crashed");
+/// For work that panicked. The panic itself is on stderr.
+pub fn crashed(_: impl std::error::Error) -> Status {
     Status::internal("the read crashed, though the words sent are right: report this as a bug")
 }
 
