@@ -8,29 +8,8 @@ use std::time::Duration;
 use futures_util::future::join_all;
 use tonic::Code;
 
-use crate::caller::{Caller, chain, from, refused};
-use crate::support::{Postgres, Server, wait_until};
-
-/// Makes two tests of each function, which gets the value for `--ledger`.
-macro_rules! on_both_ledgers {
-    ($($test:ident),* $(,)?) => {
-        mod sqlite {$(
-            #[tokio::test(flavor = "multi_thread")]
-            async fn $test() {
-                let folder = tempfile::tempdir().unwrap();
-                super::$test(folder.path().join("ledger.db").to_str().unwrap()).await;
-            }
-        )*}
-        mod postgres {$(
-            #[tokio::test(flavor = "multi_thread")]
-            #[ignore = "needs PostgreSQL"]
-            async fn $test() {
-                let database = super::Postgres::start(&[]);
-                super::$test(&database.url()).await;
-            }
-        )*}
-    };
-}
+use crate::caller::{Caller, chain, from, refused, taking_over};
+use crate::support::{Server, wait_until};
 
 on_both_ledgers!(
     a_job_keeps_its_family_for_good,
@@ -142,7 +121,7 @@ async fn clients_see_and_read_only_their_own(ledger: &str) {
 
         // Another client's family is refused in the same words as an unknown one.
         let unknown = "c487b7a416fb68039b8b431d";
-        let theirs = crate::caller::taking_over(chain(&family, 0, 1));
+        let theirs = taking_over(chain(&family, 0, 1));
         let words = biology.read(chain(unknown, 0, 1)).await.unwrap_err();
         refused(
             biology.read(theirs).await,

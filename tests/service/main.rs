@@ -4,6 +4,36 @@
 #[path = "../support/mod.rs"]
 mod support;
 
-mod allocation;
 mod caller;
+mod relay;
+
+/// Makes two tests of each function, which gets the value for `--ledger`.
+macro_rules! on_both_ledgers {
+    ($($test:ident),* $(,)?) => {
+        mod sqlite {$(
+            #[tokio::test(flavor = "multi_thread")]
+            async fn $test() {
+                let folder = tempfile::tempdir().unwrap();
+                super::$test(folder.path().join("ledger.db").to_str().unwrap()).await;
+            }
+        )*}
+        mod postgres {$(
+            #[tokio::test(flavor = "multi_thread")]
+            #[ignore = "needs PostgreSQL"]
+            async fn $test() {
+                let database = crate::support::Postgres::start(&[]);
+                super::$test(&database.url()).await;
+            }
+        )*}
+    };
+}
+
+mod access;
+mod allocation;
+mod lifecycle;
+mod limits;
+mod monitoring;
+mod postgres;
 mod reading;
+mod sqlite;
+mod transfer;

@@ -203,7 +203,7 @@ async fn a_reader_that_leaves_frees_its_stream_and_stops_its_work() {
     let caller = Caller::of(&server);
     let family = caller.family().await;
     let far = caller
-        .open(from(1 << 17, orbit(&family, 0, 1)))
+        .open(from((1 << 25) - 1, orbit(&family, 0, 1)))
         .await
         .unwrap();
     assert!(server.metric("trueorbit_orbit_memory_bytes") > 0.0);

@@ -1,6 +1,7 @@
 //! A temporary PostgreSQL cluster. Mark a test that uses one `#[ignore = "needs PostgreSQL"]`.
 
 use std::fs::{self, File, Permissions};
+use std::net::SocketAddr;
 use std::os::unix::fs::{PermissionsExt, chown};
 use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
@@ -9,7 +10,7 @@ use std::process::{Child, Command};
 use rustix::process::{Pid, Signal, getuid, kill_process};
 use tempfile::TempDir;
 
-use super::{Certificates, Port, wait_until};
+use super::{Certificates, Port, output_of, wait_until};
 
 /// PostgreSQL refuses to run as root, so then it runs as `nobody`.
 const NOBODY: u32 = 65534;
@@ -72,6 +73,10 @@ impl Postgres {
                 ]),
         );
         cluster
+    }
+
+    pub fn address(&self) -> SocketAddr {
+        self.port.address()
     }
 
     /// What to give `--ledger`.
@@ -163,14 +168,4 @@ impl Drop for Postgres {
 
 fn owner() -> Option<u32> {
     getuid().is_root().then_some(NOBODY)
-}
-
-fn output_of(command: &mut Command) -> String {
-    let output = command.output().expect("PostgreSQL must be installed");
-    assert!(
-        output.status.success(),
-        "{}",
-        String::from_utf8_lossy(&output.stderr)
-    );
-    String::from_utf8(output.stdout).unwrap()
 }

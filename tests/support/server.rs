@@ -7,8 +7,9 @@ use std::path::PathBuf;
 use std::process::{Child, ExitStatus, Stdio};
 use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
+use std::time::Duration;
 
-use rustix::process::{Pid, Signal, kill_process};
+use rustix::process::{Pid, Resource, Rlimit, Signal, getrlimit, kill_process};
 use tempfile::TempDir;
 
 use super::{PATIENCE, Port, trueorbit, wait_until};
@@ -176,10 +177,36 @@ impl Server {
             .unwrap()
     }
 
+    /// Sets a soft limit of the running process, or with `None` lifts it.
+    #[cfg(target_os = "linux")]
+    pub fn limit(&self, resource: Resource, current: Option<u64>) {
+        let maximum = getrlimit(resource).maximum;
+        let limit = Rlimit {
+            current: current.or(maximum),
+            maximum,
+        };
+        rustix::process::prlimit(Some(self.pid()), resource, limit).unwrap();
+    }
+
+    /// The processor time that this run has used.
+    pub fn processor_time(&self) -> Duration {
+        // Fields 14 and 15 count hundredths of a second.
+        let stat = self.read_proc("stat");
+        let ticks = stat
+            .split(' ')
+            .skip(13)
+            .take(2)
+            .map(|field| field.parse::<u64>().unwrap());
+        Duration::from_millis(10 * ticks.sum::<u64>())
+    }
+
+    fn read_proc(&self, name: &str) -> String {
+        fs::read_to_string(format!("/proc/{}/{name}", self.pid().as_raw_pid())).unwrap()
+    }
+
     /// The most memory that this run has had resident, in bytes.
     pub fn peak_memory(&self) -> u64 {
-        let status =
-            fs::read_to_string(format!("/proc/{}/status", self.pid().as_raw_pid())).unwrap();
+        let status = self.read_proc("status");
         let kib = status
             .lines()
             .find_map(|line| line.strip_prefix("VmHWM:"))
