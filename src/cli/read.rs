@@ -1,9 +1,103 @@
-//! The `read` command.
+//! The `read` command: words from a server.
+
+use std::ops::Bound;
+
+use anyhow::Result;
+
+use super::output::{Output, parse_count};
+use super::remote::{Remote, explain};
+use crate::client::Client;
+use crate::text::quote;
+use crate::{Layout, StreamId};
+
+const EXAMPLES: &str = "\
+Examples:
+  trueorbit read --words 4
+  trueorbit read --job pi --task 17 --layout chain --words 2^28 --format raw > words.bin
+  trueorbit read --server rng.example.org:50051 --ca ca.pem --token-file token --job pi --words 4
+
+The stream's id goes to stderr. `trueorbit generate --stream ID` gives the same words.
+After a dropped connection or a server restart, the read resumes at the exact word.";
 
 /// Read a stream from a server
 #[derive(clap::Args)]
-pub(super) struct Args {}
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    /// The job: the same name gives the same words [default: a new family every time]
+    #[arg(long, value_name = "NAME")]
+    job: Option<String>,
 
-pub(super) fn run(_: Args) -> anyhow::Result<()> {
-    anyhow::bail!("this command is not built yet")
+    /// Fail instead of creating the job
+    #[arg(long, requires = "job")]
+    must_exist: bool,
+
+    /// The task: give each worker its own
+    #[arg(long, value_name = "N", default_value = "0", value_parser = parse_task)]
+    #[arg(allow_negative_numbers = true)]
+    task: u64,
+
+    /// orbit, or chain for long streams: constant rate and instant seek
+    #[arg(long, default_value_t)]
+    layout: Layout,
+
+    /// A stream of a family that you already have, by its id
+    #[arg(long, value_name = "ID", conflicts_with_all = ["job", "task", "layout"])]
+    stream: Option<StreamId>,
+
+    /// End the stream's other reader instead of being refused
+    #[arg(long)]
+    take_over: bool,
+
+    #[command(flatten)]
+    output: Output,
+
+    #[command(flatten)]
+    remote: Remote,
+}
+
+// The connection has the one worker, so it answers pings while this thread waits on stdout.
+#[tokio::main(worker_threads = 1)]
+pub(super) async fn run(args: Args) -> Result<()> {
+    let mut sink = args.output.open(1)?;
+    let client = args.remote.connect().await?;
+    let id = args.stream(&client).await?;
+    eprintln!("stream {id}");
+
+    let start = args.output.offset;
+    let end = match args.output.words() {
+        Some(words) => Bound::Excluded(start.saturating_add(words)),
+        None => Bound::Unbounded,
+    };
+    let positions = (Bound::Included(start), end);
+    let mut reader = match args.take_over {
+        true => client.take_over(id, positions),
+        false => client.read(id, positions),
+    };
+    while let Some(words) = reader.chunk().await.map_err(explain)? {
+        sink.write(&words)?;
+    }
+    Ok(())
+}
+
+impl Args {
+    async fn stream(&self, client: &Client) -> Result<StreamId> {
+        let job = match (self.stream, &self.job) {
+            (Some(id), _) => return Ok(id),
+            (None, Some(name)) if self.must_exist => client.existing_job(name).await,
+            (None, Some(name)) => client.job(name).await,
+            (None, None) => client.allocate().await,
+        };
+        let job = job.map_err(explain)?;
+        if let (Some(name), true) = (&self.job, job.created()) {
+            eprintln!("created job {}", quote(name));
+        }
+        Ok(StreamId::new(self.layout, job.family(), self.task)?)
+    }
+}
+
+/// Checked here, so that a bad task leaves no new job behind.
+fn parse_task(typed: &str) -> Result<u64, &'static str> {
+    (parse_count(typed).ok())
+        .filter(|task| task >> 48 == 0)
+        .ok_or("it must be a whole number from 0 to 2^48 - 1")
 }

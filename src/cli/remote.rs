@@ -1,1 +1,0 @@
-//! Flags of the commands that call a server.

@@ -1,0 +1,81 @@
+//! What the commands that call a server share: their flags, and the way they list.
+
+pub(super) mod listing;
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::{Context, Result, anyhow};
+
+use crate::client::{Client, Error, Options};
+use crate::text;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Server")]
+pub(super) struct Remote {
+    /// The server, or replicas with commas between; https:// means TLS
+    #[arg(
+        long,
+        env = "TRUEORBIT_SERVER",
+        value_name = "HOST:PORT",
+        default_value = "127.0.0.1:50051"
+    )]
+    server: String,
+
+    /// The bearer token. Other users can see a flag, so prefer the variable or --token-file
+    #[arg(long, env = "TRUEORBIT_TOKEN", hide_env_values = true)]
+    token: Option<String>,
+
+    /// A file that holds the token, used instead of --token
+    #[arg(long, value_name = "FILE")]
+    token_file: Option<PathBuf>,
+
+    /// Use TLS, and trust the certificate authorities in this PEM file
+    // Not a `PathBuf`, as clap would refuse an empty variable.
+    #[arg(long, env = "TRUEORBIT_CA", value_name = "FILE")]
+    ca: Option<std::ffi::OsString>,
+
+    /// How long to keep trying once a server that was up fails
+    #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = parse_seconds)]
+    #[arg(allow_negative_numbers = true)]
+    deadline: Duration,
+}
+
+impl Remote {
+    pub(super) async fn connect(&self) -> Result<Client> {
+        let mut options = Options::new(&self.server).with_deadline(self.deadline);
+        if let Some(token) = self.token()? {
+            options = options.with_token(token);
+        }
+        if let Some(ca) = self.ca.as_ref().filter(|ca| !ca.is_empty()) {
+            options = options.with_ca(ca);
+        }
+        Ok(Client::connect(options).await?)
+    }
+
+    fn token(&self) -> Result<Option<String>> {
+        let Some(file) = &self.token_file else {
+            return Ok(self.token.clone().filter(|token| !token.is_empty()));
+        };
+        let context = || format!("cannot read the token file {}", file.display());
+        let bytes = std::fs::read(file).with_context(context)?;
+        let token = text::decode(&bytes).map_err(|_| anyhow!("it is not UTF-8 or UTF-16"));
+        token.map(Some).with_context(context)
+    }
+}
+
+/// The server's advice is in terms of gRPC, so this adds the flag that follows it.
+pub(super) fn explain(error: Error) -> anyhow::Error {
+    match error {
+        Error::Unauthenticated(_) => {
+            anyhow!("{error} (give it in TRUEORBIT_TOKEN or with --token-file)")
+        }
+        error => error.into(),
+    }
+}
+
+fn parse_seconds(typed: &str) -> Result<Duration, &'static str> {
+    let seconds = typed.trim().parse().ok();
+    (seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()))
+        .ok_or("it must be a number of seconds, such as 30 or 0.5")
+}

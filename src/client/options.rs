@@ -1,0 +1,74 @@
+//! How to reach a server.
+
+use std::fmt;
+use std::path::PathBuf;
+use std::time::Duration;
+
+/// A server's address, and the token, authority and deadline to use with it.
+#[derive(Clone)]
+pub struct Options {
+    pub(super) server: String,
+    pub(super) token: Option<String>,
+    pub(super) ca: Option<PathBuf>,
+    pub(super) deadline: Duration,
+}
+
+impl Options {
+    /// `server` is `HOST:PORT`, or `https://HOST:PORT` for TLS with the system's authorities.
+    ///
+    /// It may list replicas, with commas between. The client uses one, and the next if that fails.
+    pub fn new(server: impl Into<String>) -> Self {
+        Options {
+            server: server.into(),
+            token: None,
+            ca: None,
+            deadline: Duration::from_secs(30),
+        }
+    }
+
+    /// Sends this bearer token with every call.
+    #[must_use]
+    pub fn with_token(mut self, token: impl Into<String>) -> Self {
+        self.token = Some(token.into());
+        self
+    }
+
+    /// Uses TLS, and trusts only the certificate authorities in this PEM file.
+    #[must_use]
+    pub fn with_ca(mut self, file: impl Into<PathBuf>) -> Self {
+        self.ca = Some(file.into());
+        self
+    }
+
+    /// Gives up on an outage after this long instead of 30 seconds. Zero never tries again.
+    ///
+    /// The time runs from a failure until words arrive again, so it does not limit a read's length.
+    #[must_use]
+    pub fn with_deadline(mut self, deadline: Duration) -> Self {
+        self.deadline = deadline;
+        self
+    }
+}
+
+impl From<&str> for Options {
+    fn from(server: &str) -> Self {
+        Options::new(server)
+    }
+}
+
+impl From<String> for Options {
+    fn from(server: String) -> Self {
+        Options::new(server)
+    }
+}
+
+impl fmt::Debug for Options {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Options")
+            .field("server", &self.server)
+            .field("token", &self.token.as_ref().map(|_| "hidden"))
+            .field("ca", &self.ca)
+            .field("deadline", &self.deadline)
+            .finish()
+    }
+}
