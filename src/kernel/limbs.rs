@@ -118,3 +118,33 @@ fn divide_scaled(dividend: &mut [u64], shortfall: &[u64]) {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+
+    #[test]
+    fn a_quotient_is_less_than_two_below_the_true_one() {
+        let mut rng = crate::kernel::testing::rng();
+        for _ in 0..2000 {
+            let mut number = |words: std::ops::Range<usize>| {
+                let len = rng.random_range(words);
+                let mut word = || [0, u32::MAX, u32::MAX, rng.random()][rng.random_range(0..4)];
+                BigUint::new((0..len).map(|_| word()).collect())
+            };
+            let (divisor, dividend) = (number(1..13) + 1u8, number(0..40));
+            let scaled = Divisor::new(&divisor);
+            let mut limbs = (&dividend * &scaled.scale).to_u64_digits();
+            limbs.resize(scaled.width + 21, 0);
+            scaled.divide(&mut limbs);
+            let digits = limbs[scaled.width..].iter().rev();
+            let quotient = digits.fold(BigUint::ZERO, |high, &limb| (high << 64u8) + limb);
+            assert!(
+                (&dividend / &divisor - quotient).bits() <= 1,
+                "{dividend} / {divisor}"
+            );
+        }
+    }
+}

@@ -10,6 +10,8 @@ mod memory;
 mod orbit;
 mod product;
 mod simd;
+#[cfg(test)]
+mod testing;
 
 pub(crate) use chain::{LINK_WORDS, Link, WARM_UP_WORDS, expand_links};
 pub(crate) use crew::Crew;

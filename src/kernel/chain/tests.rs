@@ -1,1 +1,81 @@
+use num_bigint::BigUint;
+use rand::RngExt;
 
+use super::division::{Limbs, expand};
+use super::{LINK_WORDS, Link, expand_exactly};
+use crate::Family;
+use crate::kernel::testing::{on_each_simd, rng};
+
+on_each_simd!(
+    settled_links_are_exact_in_any_family,
+    roots_with_runs_of_equal_bits_are_never_settled_wrongly,
+    nearly_every_link_is_settled,
+);
+
+/// Compares every settled link with the exact one, and counts the others.
+fn check<S: Limbs>(simd: S, c: u128, ms: &[u128]) -> usize {
+    let mut links = vec![[0; LINK_WORDS]; ms.len()];
+    let mut unsettled = 0;
+    expand(simd, c, ms, &mut links, |c, m, link: &mut Link| {
+        unsettled += 1;
+        expand_exactly(c, m, link);
+    });
+    for (&m, link) in ms.iter().zip(&links) {
+        let mut exact = [0; LINK_WORDS];
+        expand_exactly(c, m, &mut exact);
+        let wrong = link
+            .iter()
+            .zip(exact)
+            .position(|(&word, exact)| word != exact);
+        assert_eq!(wrong, None, "first wrong word of (0, {c}, -{m})");
+    }
+    unsettled
+}
+
+fn settled_links_are_exact_in_any_family<S: Limbs>(simd: S) {
+    let mut rng = rng();
+    let mut families = vec![(1 << 95) + 9, (1 << 96) - 17];
+    families.extend((0..30).map(|_| Family::draw(|| rng.random()).coefficient()));
+    for (index, c) in families.into_iter().enumerate() {
+        let ms: Vec<u128> = (0..40 - index).map(|_| rng.random_range(1..=c)).collect();
+        assert!(check(simd, c, &ms) <= 1);
+    }
+}
+
+/// Such roots put the quotient estimate, the carries and the guard bits on their edges.
+fn roots_with_runs_of_equal_bits_are_never_settled_wrongly<S: Limbs>(simd: S) {
+    let mut rng = rng();
+    let mut unsettled = 0;
+    // The division asks only for 2⁹⁵ < c < 2⁹⁶, and values near a power of two give the longest runs.
+    let edges = [
+        (1 << 95) + 1,
+        (1 << 95) + (1 << 50),
+        3 << 94,
+        (1 << 96) - (1 << 20),
+        (1 << 96) - 1,
+    ];
+    for c in edges.into_iter().chain([0xc487b7a416fb68039b8b431d]) {
+        let mut ms = vec![1, 2, 3, c - 2, c - 1, c];
+        for bits in 1..95 {
+            let numerator = rng.random_range(1..1u128 << bits);
+            let dyadic = u128::try_from((BigUint::from(c) * numerator) >> bits).unwrap();
+            ms.extend([dyadic, dyadic + 1, 1 << bits, c >> bits, c - (1 << bits)]);
+        }
+        unsettled += check(simd, c, &ms);
+    }
+    assert!(unsettled > 0, "these seeds must reach the exact path");
+}
+
+fn nearly_every_link_is_settled<S: Limbs>(simd: S) {
+    let (mut rng, c) = (rng(), 0xc487b7a416fb68039b8b431d);
+    let ms: Vec<u128> = (0..20_000).map(|_| rng.random_range(1..=c)).collect();
+    let mut unsettled = 0;
+    expand(
+        simd,
+        c,
+        &ms,
+        &mut vec![[0; LINK_WORDS]; ms.len()],
+        |_, _, _| unsettled += 1,
+    );
+    assert!(unsettled <= 4, "{unsettled} of {} links", ms.len());
+}

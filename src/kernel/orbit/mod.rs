@@ -142,3 +142,6 @@ impl std::fmt::Debug for Expansion {
         write!(f, "{} to {} words", self.seed, self.proved_words())
     }
 }
+
+#[cfg(test)]
+mod tests;

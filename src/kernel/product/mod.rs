@@ -71,11 +71,20 @@ impl<'a, S: Modular> Multiplier<'a, S> {
     ) -> Result<Self> {
         assert!(factor.len() <= limbs);
         let shape = Shape::new(limbs, S::LANES);
+        Self::with_shape(simd, factor, shape, workspace, crew.for_limbs(limbs))
+    }
+
+    fn with_shape(
+        simd: S,
+        factor: &'a [u64],
+        shape: Shape,
+        workspace: &'a mut Workspace,
+        crew: Crew<'a>,
+    ) -> Result<Self> {
         let size = shape.primes * shape.rows();
         let (kept, work) = simd.vectors(&mut workspace.0)[..2 * size].split_at_mut(size);
-        let crew = crew.for_limbs(limbs);
-        let transform =
-            (limbs >= PLAIN_LIMBS / S::LANES).then_some(Transform { simd, shape, crew });
+        let is_long = factor.len() >= PLAIN_LIMBS / S::LANES;
+        let transform = is_long.then_some(Transform { simd, shape, crew });
         if let Some(transform) = transform {
             transform.descend(factor, kept)?;
         }

@@ -1,0 +1,35 @@
+//! What the kernels' tests share.
+
+use rand::SeedableRng;
+
+pub(super) fn rng() -> rand_pcg::Pcg64 {
+    rand_pcg::Pcg64::seed_from_u64(170_608_472)
+}
+
+/// Makes a test for each instruction set from each generic function. A set that the CPU lacks shows
+/// as ignored.
+macro_rules! on_each_simd {
+    ($($test:ident),+ $(,)?) => {$(
+        mod $test {
+            use crate::kernel::simd;
+
+            #[test]
+            fn portable() {
+                super::$test(simd::portable::Portable);
+            }
+
+            #[test]
+            #[cfg(target_arch = "x86_64")]
+            fn avx2() {
+                super::$test(simd::avx2::Avx2::detect().expect("the CPU has AVX2"));
+            }
+
+            #[test]
+            #[cfg(target_arch = "x86_64")]
+            fn ifma() {
+                super::$test(simd::ifma::Ifma::detect().expect("the CPU has IFMA"));
+            }
+        }
+    )+};
+}
+pub(super) use on_each_simd;

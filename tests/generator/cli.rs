@@ -1,0 +1,180 @@
+//! `trueorbit generate`.
+
+use std::io::Read;
+use std::process::{Command, Stdio};
+
+use trueorbit::{Kernel, Seed};
+
+use crate::common::{CHAIN, ORBIT, generator, on_each_kernel, reference, take, vectors};
+
+on_each_kernel!(the_vector_file_passes);
+
+fn generate(args: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_trueorbit"));
+    command
+        .arg("generate")
+        .args(args.split(' '))
+        .env_remove("TRUEORBIT_KERNEL");
+    command
+}
+
+fn stdout(command: &mut Command) -> Vec<u8> {
+    let output = command.output().unwrap();
+    assert!(
+        output.status.success() && output.stderr.is_empty(),
+        "{command:?}: {output:?}"
+    );
+    output.stdout
+}
+
+fn raw(words: impl IntoIterator<Item = u32>) -> Vec<u8> {
+    words.into_iter().flat_map(u32::to_le_bytes).collect()
+}
+
+fn the_vector_file_passes(kernel: Kernel) {
+    for (source, offset, words) in vectors() {
+        let flag = if source.contains(',') {
+            "seed"
+        } else {
+            "stream"
+        };
+        let mut command = generate(&format!(
+            "--{flag} {source} --offset {offset} --words {}",
+            words.len()
+        ));
+        let expected: String = words.iter().map(|word| format!("{word:08x}\n")).collect();
+        assert_eq!(
+            stdout(command.env("TRUEORBIT_KERNEL", kernel.to_string())),
+            expected.as_bytes()
+        );
+    }
+}
+
+#[test]
+fn each_format_spells_the_same_words() {
+    let spelled = |format| {
+        stdout(&mut generate(&format!(
+            "--seed 0,1,-1 --words 2 --format {format}"
+        )))
+    };
+    assert_eq!(spelled("decimal"), b"2930575602\n2546256842\n");
+    assert_eq!(spelled("RAW"), b"\xf2\x08\xad\xae\xca\xcb\xc4\x97");
+    assert_eq!(
+        spelled("bits"),
+        b"10101110101011010000100011110010\n10010111110001001100101111001010\n"
+    );
+    let float: f64 = String::from_utf8(spelled("float"))
+        .unwrap()
+        .trim()
+        .parse()
+        .unwrap();
+    assert_eq!(
+        float,
+        (0x97c4cbca_aead08f2_u64 >> 11) as f64 / 2f64.powi(53)
+    );
+}
+
+#[test]
+fn long_output_equals_the_library_on_any_number_of_threads() {
+    for id in [ORBIT, CHAIN] {
+        let expected = raw(take(&mut generator(id), 200_005).split_off(5));
+        for threads in [1, 3] {
+            let args =
+                format!("--stream {id} --offset 5 --words 2e5 --format raw --threads {threads}");
+            assert!(stdout(&mut generate(&args)) == expected, "{args}");
+        }
+    }
+}
+
+#[test]
+fn orbits_repeat_the_range_for_each_d() {
+    let seeds = (1..=9).map(|d| Seed::new(0, 9, -d).unwrap());
+    let expected = raw(seeds.flat_map(|seed| reference(&seed, 1, 7)));
+    for threads in [1, 2] {
+        let args = format!(
+            "--seed 0,9,-1 --orbits 9 --offset 1 --words 7 --format raw --threads {threads}"
+        );
+        assert_eq!(stdout(&mut generate(&args)), expected);
+    }
+}
+
+#[test]
+fn a_closed_pipe_ends_it_quietly() {
+    let mut command = generate(&format!("--stream {CHAIN}"));
+    let mut child = command
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    child
+        .stdout
+        .take()
+        .unwrap()
+        .read_exact(&mut [0; 100])
+        .unwrap();
+    let output = child.wait_with_output().unwrap();
+    assert!(
+        output.status.success() && output.stderr.is_empty(),
+        "{output:?}"
+    );
+}
+
+#[test]
+fn open_ended_output_says_that_it_met_the_orbit_limit() {
+    let output = generate(&format!("--stream {ORBIT} --max-orbit-words 3"))
+        .output()
+        .unwrap();
+    assert_eq!(output.stdout, b"67560987\nc1784a9c\n53abc581\n");
+    assert!(!output.status.success());
+    assert!(String::from_utf8_lossy(&output.stderr).contains("chain layout"));
+}
+
+#[test]
+fn bad_input_is_refused_by_its_cause_before_any_output() {
+    let mut wrong_kernel = generate("--seed 0,1,-1 --words 1");
+    wrong_kernel.env("TRUEORBIT_KERNEL", "sse");
+    let cases = [
+        (generate("--seed 0,5,-6"), "d must be from -5 to -1"),
+        (
+            generate("--seed 0,5,-4 --orbits 3 --words 1"),
+            "past the last seed",
+        ),
+        (
+            generate("--stream chain1-c487b7a416fb68039b8b431f-1"),
+            "mistyped",
+        ),
+        (
+            generate(&format!("--stream {ORBIT} --offset 2^25 --words 1")),
+            "chain layout",
+        ),
+        (
+            generate(&format!(
+                "--stream {CHAIN} --offset 9007199254740990 --words 3"
+            )),
+            "another task",
+        ),
+        (
+            generate(&format!("--stream {CHAIN} --offset 2^60")),
+            "another task",
+        ),
+        (
+            generate(&format!("--stream {CHAIN} --words -1")),
+            "whole number",
+        ),
+        (
+            generate(&format!("--stream {CHAIN} --words 3 --format float")),
+            "two words",
+        ),
+        (generate("--words 1"), "--stream"),
+        (wrong_kernel, "TRUEORBIT_KERNEL"),
+    ];
+    for (mut command, cause) in cases {
+        let output = command.output().unwrap();
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(
+            !output.status.success() && output.stdout.is_empty(),
+            "{command:?}"
+        );
+        assert!(message.contains(cause), "{command:?}: {message}");
+    }
+}

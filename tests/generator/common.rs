@@ -1,0 +1,116 @@
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64;
+use trueorbit::num_bigint::{BigInt, BigUint};
+use trueorbit::{Generator, Seed};
+
+pub const CHAIN: &str = "chain1-c487b7a416fb68039b8b431d-17";
+pub const ORBIT: &str = "orbit1-c487b7a416fb68039b8b431d-17";
+
+/// Makes a test for each kernel from each function. A kernel that the CPU lacks shows as ignored.
+macro_rules! on_each_kernel {
+    ($($test:ident),+ $(,)?) => {$(
+        mod $test {
+            use trueorbit::Kernel;
+
+            #[test]
+            fn portable() {
+                super::$test(Kernel::Portable);
+            }
+
+            #[test]
+            fn avx2() {
+                super::$test(Kernel::Avx2);
+            }
+
+            #[test]
+            fn ifma() {
+                super::$test(Kernel::Ifma);
+            }
+        }
+    )+};
+}
+pub(crate) use on_each_kernel;
+
+pub fn rng() -> Pcg64 {
+    Pcg64::seed_from_u64(170_608_472)
+}
+
+pub fn generator(id: &str) -> Generator {
+    Generator::new(id.parse().unwrap())
+}
+
+pub fn take(generator: &mut Generator, words: usize) -> Vec<u32> {
+    let mut out = vec![0; words];
+    generator.fill(&mut out).unwrap();
+    out
+}
+
+/// Words by the paper's loop.
+pub fn reference(seed: &Seed, offset: usize, words: usize) -> Vec<u32> {
+    let mut bits = seed.bits().skip(32 * offset);
+    let mut word = || {
+        bits.by_ref()
+            .take(32)
+            .fold(0, |word, bit| word << 1 | u32::from(bit))
+    };
+    (0..words).map(|_| word()).collect()
+}
+
+/// Whether `words` start the seed's root, by the sign of its polynomial on either side.
+pub fn are_leading_words(seed: &Seed, words: &[u32]) -> bool {
+    let ([b, c, d], bits) = (seed.coefficients(), 32 * words.len());
+    let low = BigInt::from(BigUint::new(words.iter().rev().copied().collect()));
+    let f = |x: &BigInt| ((x + (b << bits)) * x + (c << (2 * bits))) * x + (d << (3 * bits));
+    f(&low) < BigInt::ZERO && f(&(low + 1)) > BigInt::ZERO
+}
+
+/// A number of up to `bits` bits.
+pub fn random_number(rng: &mut Pcg64, bits: usize) -> BigInt {
+    let words = (0..bits.div_ceil(32)).map(|_| rng.random()).collect();
+    (BigUint::new(words) >> (bits.next_multiple_of(32) - bits)).into()
+}
+
+/// A seed of one of the kinds that strain a root finder.
+pub fn random_seed(rng: &mut Pcg64) -> Seed {
+    loop {
+        let bits = [2, 6, 30, 64, 130, 700][rng.random_range(0..6)];
+        let third = random_number(rng, bits) - random_number(rng, bits);
+        let (b, c): (BigInt, BigInt) = match rng.random_range(0..5) {
+            0 => (3 * &third, 3 * &third * &third),
+            1 => (third.clone(), (&third * &third + 2) / 3),
+            2 => (
+                third.clone(),
+                &third * &third + random_number(rng, 2 * bits),
+            ),
+            3 => (BigInt::ZERO, random_number(rng, 2 * bits)),
+            _ => (
+                BigInt::ZERO,
+                (BigInt::from(1) << (2 * bits)) + rng.random_range(-1..=1),
+            ),
+        };
+        // A fraction of few bits puts the root next to a dyadic number.
+        let fraction = [0, 1, 3, 40, 2000][rng.random_range(0..5)];
+        let minus_d = (((&b + &c) * (random_number(rng, fraction) + rng.random_range(0..=1)))
+            >> fraction)
+            + rng.random_range(0..=1);
+        if let Ok(seed) = Seed::new(b, c, BigInt::ZERO - minus_d) {
+            return seed;
+        }
+    }
+}
+
+/// The lines of the vector file: a seed or a stream id, an offset, and words.
+pub fn vectors() -> Vec<(&'static str, u64, Vec<u32>)> {
+    let lines = include_str!("../vectors/format1.txt").lines();
+    let vectors: Vec<_> = (lines.filter(|line| !line.is_empty() && !line.starts_with('#')))
+        .map(|line| {
+            let fields: Vec<&str> = line.split(' ').collect();
+            let words = fields[2..]
+                .iter()
+                .map(|word| u32::from_str_radix(word, 16).unwrap());
+            (fields[0], fields[1].parse().unwrap(), words.collect())
+        })
+        .collect();
+    assert!(vectors.len() >= 27);
+    vectors
+}

@@ -1,0 +1,10 @@
+//! The generator as its users see it: through the library and the command line, with no server.
+
+#[cfg(feature = "cli")]
+mod cli;
+mod common;
+mod paper;
+mod parsing;
+mod properties;
+mod reading;
+mod vectors;

@@ -1,0 +1,117 @@
+//! Seeking, limits, stopping, saving, and the `rand_core` traits.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rand::RngExt;
+use trueorbit::rand_core::Rng;
+use trueorbit::{Error, Generator, Orbit};
+
+use crate::common::{CHAIN, ORBIT, generator, rng, take};
+
+#[test]
+fn any_mix_of_seeks_and_draws_gives_the_same_words() {
+    let mut rng = rng();
+    for id in [ORBIT, CHAIN] {
+        let words = take(&mut generator(id), 30_000);
+        let mut generator = generator(id);
+        for round in 0..2000 {
+            if rng.random_bool(0.2) || generator.position() > 20_000 {
+                generator.seek(rng.random_range(0..=10 * round)).unwrap();
+            }
+            let next = &words[generator.position() as usize..];
+            let pair = u64::from(next[1]) << 32 | u64::from(next[0]);
+            let len = rng.random_range(0..9000) >> rng.random_range(0..12);
+            match rng.random_range(0..5) {
+                0 => assert_eq!(generator.next_u32(), next[0]),
+                1 => assert_eq!(generator.next_u64(), pair),
+                2 => assert_eq!(
+                    generator.random::<f64>(),
+                    (pair >> 11) as f64 / 2f64.powi(53)
+                ),
+                3 => assert_eq!(take(&mut generator, len), next[..len]),
+                _ => {
+                    let mut bytes = vec![0; 3 * len];
+                    generator.fill_bytes(&mut bytes);
+                    assert!(
+                        next.iter()
+                            .flat_map(|word| word.to_le_bytes())
+                            .take(3 * len)
+                            .eq(bytes)
+                    );
+                    assert_eq!(generator.next_u32(), next[(3 * len).div_ceil(4)]);
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_checkpoint_goes_on_exactly() {
+    for id in [ORBIT, CHAIN] {
+        let mut original = generator(id);
+        take(&mut original, 4097);
+        let saved = original.checkpoint().to_string();
+        assert_eq!(saved, format!("{id}@4097"));
+        let mut resumed = Generator::resume(saved.parse().unwrap());
+        assert_eq!(take(&mut resumed, 300), take(&mut original, 300));
+    }
+}
+
+#[test]
+fn a_read_past_the_end_fails_and_loses_nothing() {
+    let cases = [
+        (generator(CHAIN), 1 << 53, "another task"),
+        (generator(ORBIT).with_limit(1001), 1001, "chain layout"),
+    ];
+    for (mut generator, end, advice) in cases {
+        assert_eq!(generator.end(), end);
+        generator.seek(end - 3).unwrap();
+        let error = generator.fill(&mut [0; 4]).unwrap_err();
+        assert!(matches!(&error, Error::OutOfRange(message) if message.contains(advice)));
+        assert!(generator.seek(end + 1).is_err() && generator.seek(u64::MAX).is_err());
+        assert_eq!(generator.position(), end - 3);
+        let last = [
+            generator.next_u32(),
+            generator.next_u32(),
+            generator.next_u32(),
+        ];
+        assert_eq!((generator.fill(&mut []), generator.ready()), (Ok(()), 0));
+        generator.seek(end - 3).unwrap();
+        assert_eq!(take(&mut generator, 3), last);
+    }
+    let far = Orbit::new("0,1,-1".parse().unwrap()).read(u64::MAX, &mut [0]);
+    assert!(matches!(far, Err(Error::OutOfRange(_))));
+}
+
+#[test]
+#[should_panic(expected = "use the chain layout")]
+fn the_infallible_traits_panic_instead_of_padding() {
+    let mut generator = generator(ORBIT).with_limit(3);
+    generator.next_u64();
+    generator.next_u64();
+}
+
+#[test]
+fn work_that_is_stopped_at_any_point_can_go_on() {
+    let expected = take(&mut generator(ORBIT), 5000);
+    let mut generator = generator(ORBIT);
+    let mut stops = 0;
+    loop {
+        let calls = AtomicUsize::new(0);
+        match generator.prepare(5000, &|| calls.fetch_add(1, Ordering::Relaxed) >= stops) {
+            Err(Error::Stopped) => stops += 1,
+            result => break result.unwrap(),
+        }
+    }
+    assert!(stops > 10 && generator.ready() >= 5000);
+    assert_eq!(take(&mut generator, 5000), expected);
+}
+
+#[test]
+fn an_orbit_keeps_what_it_has_computed() {
+    let mut generator = generator(ORBIT);
+    take(&mut generator, 10_000);
+    take(&mut generator, 10);
+    assert!(generator.ready() > 9000);
+    assert_eq!(generator.prepare(9000, &|| true), Ok(()));
+}
