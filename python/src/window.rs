@@ -1,0 +1,64 @@
+//! The words that NumPy's callbacks take one or two at a time.
+
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize};
+
+/// The chain kernel is at full speed on this many, and they stay in the first-level cache.
+pub const WORDS: usize = 4096;
+
+/// The generator's lock orders all use of this. The fields are atomic, which costs nothing here,
+/// so that compiled code that skips the lock still cannot corrupt memory.
+pub struct Window {
+    /// The position of `words[0]`.
+    start: AtomicU64,
+    next: AtomicUsize,
+    len: AtomicUsize,
+    words: Box<[AtomicU32]>,
+}
+
+impl Window {
+    pub fn at(position: u64) -> Self {
+        Window {
+            start: position.into(),
+            next: 0.into(),
+            len: 0.into(),
+            words: (0..WORDS).map(|_| AtomicU32::new(0)).collect(),
+        }
+    }
+
+    /// The position of the next word.
+    pub fn position(&self) -> u64 {
+        self.start.load(Relaxed) + self.next.load(Relaxed) as u64
+    }
+
+    /// Holds `words`, the first of which is at `position` and comes next.
+    pub fn load(&self, position: u64, words: &[u32]) {
+        for (slot, &word) in self.words.iter().zip(words) {
+            slot.store(word, Relaxed);
+        }
+        self.start.store(position, Relaxed);
+        self.next.store(0, Relaxed);
+        self.len.store(words.len(), Relaxed);
+    }
+
+    /// The next `N` words, if it has them all.
+    #[inline]
+    pub fn take<const N: usize>(&self) -> Option<[u32; N]> {
+        let (next, len) = (self.next.load(Relaxed), self.len.load(Relaxed));
+        let words: &[_; N] = self.words.get(next..len)?.first_chunk()?;
+        self.next.store(next + N, Relaxed);
+        Some(std::array::from_fn(|i| words[i].load(Relaxed)))
+    }
+
+    /// Writes as many of the next words as it has, and says how many.
+    pub fn drain(&self, out: &mut [u32]) -> usize {
+        let (next, len) = (self.next.load(Relaxed), self.len.load(Relaxed));
+        let held = self.words.get(next..len).unwrap_or_default();
+        for (word, slot) in out.iter_mut().zip(held) {
+            *word = slot.load(Relaxed);
+        }
+        let count = held.len().min(out.len());
+        self.next.store(next + count, Relaxed);
+        count
+    }
+}

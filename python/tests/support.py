@@ -1,0 +1,69 @@
+"""What the tests share: known streams, and the real server on loopback."""
+
+import os
+import socket
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+
+import trueorbit
+
+ROOT = Path(__file__).parents[2]
+PROGRAM = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"), "debug", "trueorbit")
+PROGRAM = Path(os.environ.get("TRUEORBIT_PROGRAM", PROGRAM)).resolve()
+
+JOB = trueorbit.Job("c487b7a416fb68039b8b431d")
+CHAIN, ORBIT = JOB.chain(17), JOB.orbit(17)
+CHAIN_END = 2**53
+
+both_layouts = pytest.mark.parametrize("stream", [CHAIN, ORBIT], ids=["chain", "orbit"])
+
+
+def doubles_of(words):
+    """Format 1's rule, written out."""
+    words = words.astype("u8")
+    return ((words[1::2] << 32 | words[::2]) >> 11) * 2.0**-53
+
+
+class Port:
+    """A loopback port that stays ours while nothing listens on it."""
+
+    def __init__(self):
+        self._socket = socket.socket()
+        self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        self._socket.bind(("127.0.0.1", 0))
+        self.address = f"127.0.0.1:{self._socket.getsockname()[1]}"
+
+    def close(self):
+        self._socket.close()
+
+
+class Server:
+    """`trueorbit serve`, which keeps its address and its ledger across restarts."""
+
+    def __init__(self, folder, flags):
+        if not PROGRAM.exists():
+            pytest.fail(f"there is no {PROGRAM}: run `cargo build`, or set TRUEORBIT_PROGRAM")
+        self._port, self._folder, self._flags, self._process = Port(), folder, flags, None
+        self.address = self._port.address
+
+    def start(self):
+        command = [PROGRAM, "serve", "--listen", self.address, "--http", "127.0.0.1:0"]
+        command += ["--ledger", "trueorbit.db", *self._flags]
+        log = self._folder / "log"
+        with log.open("w") as stderr:
+            self._process = subprocess.Popen(command, cwd=self._folder, stderr=stderr)
+        deadline = time.monotonic() + 60
+        while "listening" not in log.read_text():
+            assert self._process.poll() is None and time.monotonic() < deadline, log.read_text()
+            time.sleep(0.02)
+
+    def kill(self):
+        self._process.kill()
+        self._process.wait()
+
+    def close(self):
+        self.kill()
+        self._port.close()

@@ -1,0 +1,46 @@
+"""Exact random streams that provably never overlap, as NumPy generators.
+
+Take a job from the server once, and give each worker its own task of it::
+
+    job = trueorbit.connect("localhost:50051").job("pi")
+    rng = job.chain(17).generator()
+
+The words are predictable from a stream's id. Never use them for cryptography.
+"""
+
+from ._client import Client, connect
+from ._errors import (
+    EndOfStreamError,
+    Error,
+    ForkWarning,
+    NotFoundError,
+    RefusedError,
+    UnavailableError,
+)
+from ._generator import BitGenerator, Generator
+from ._job import Job
+from ._native import VERSION, kernel
+from ._stream import Stream
+
+__version__ = VERSION
+del VERSION
+
+__all__ = [
+    "BitGenerator",
+    "Client",
+    "EndOfStreamError",
+    "Error",
+    "ForkWarning",
+    "Generator",
+    "Job",
+    "NotFoundError",
+    "RefusedError",
+    "Stream",
+    "UnavailableError",
+    "connect",
+    "kernel",
+]
+
+# Pickles then hold the public names, and the private modules are free to change.
+for _name in __all__:
+    globals()[_name].__module__ = __name__
