@@ -1,0 +1,317 @@
+//! The service on loopback, each figure beside what it is measured against in the same run.
+//!
+//! `cargo bench --bench service` prints a Markdown table in under a minute. Names after `--` pick
+//! parts: `read`, `orbit`, `latency`, `allocate`, `crowd`, and `million`, which runs only if named.
+
+#[path = "../tests/support/mod.rs"]
+mod support;
+
+use std::hint::black_box;
+use std::process::Stdio;
+use std::time::{Duration, Instant};
+
+use futures_util::future::join_all;
+use tonic::transport::{Channel, Endpoint};
+use tonic_health::pb::HealthCheckRequest;
+use tonic_health::pb::health_client::HealthClient;
+use trueorbit::proto::randomness_service_client::RandomnessServiceClient as Stub;
+use trueorbit::proto::{AllocateRequest, Layout, ReadRequest};
+use trueorbit::{Generator, Kernel};
+
+use support::{Server, output_of, trueorbit};
+
+const FAMILY: &str = "c487b7a416fb68039b8b431d";
+const CALLERS: usize = 64;
+const MIB: f64 = (1 << 20) as f64;
+
+#[tokio::main]
+async fn main() {
+    let names: Vec<_> = std::env::args()
+        .skip(1)
+        .filter(|arg| !arg.starts_with('-'))
+        .collect();
+    let named = |part: &str| names.iter().any(|name| name == part);
+    let wanted = |part| names.is_empty() || named(part);
+    raise_file_limit();
+
+    println!("Kernel: {}.\n", Kernel::selected().unwrap());
+    println!("| Work | Measured | Beside | Ratio | Floor |\n|---|---|---|---|---|");
+    if wanted("read") {
+        read("chain", 1 << 28, "0.6").await;
+    }
+    if wanted("orbit") {
+        read("orbit", 1 << 22, "none").await;
+    }
+    if wanted("latency") {
+        latency().await;
+    }
+    if wanted("allocate") {
+        allocate().await;
+    }
+    if wanted("crowd") {
+        crowd().await;
+    }
+    if named("million") {
+        million().await;
+    }
+}
+
+/// `trueorbit read`, start to exit, against the library on one thread.
+async fn read(layout: &str, words: usize, floor: &str) {
+    let server = Server::start(&[]);
+    let rate = |started: Instant| 4e-6 * words as f64 / started.elapsed().as_secs_f64();
+    let served = async || {
+        let mut read = trueorbit();
+        read.args([
+            "read",
+            "--server",
+            &server.address().to_string(),
+            "--layout",
+            layout,
+        ]);
+        read.args(["--words", &words.to_string(), "--format", "raw"])
+            .stdout(Stdio::null());
+        let started = Instant::now();
+        output_of(&mut read);
+        rate(started)
+    };
+    let local = async || {
+        let id = format!("{layout}1-{FAMILY}-0").parse().unwrap();
+        let mut buffer = vec![0; 1 << 16];
+        let started = Instant::now();
+        let mut generator = Generator::new(id);
+        generator.expect(words as u64);
+        for _ in 0..words / buffer.len() {
+            generator.fill(black_box(&mut buffer)).unwrap();
+        }
+        rate(started)
+    };
+    let (served, local) = in_pairs(5, served, local).await;
+    let work = format!("`read --layout {layout}`, 2^{} words", words.ilog2());
+    compare(&work, served, "one local thread", local, "MB/s", floor);
+}
+
+/// From sending a request to having its first words.
+async fn latency() {
+    let server = Server::start(&[]);
+    let channel = connect(&server).await;
+    let family = new_family(&channel).await;
+    for (work, layout, stride) in [
+        ("First words of a new orbit stream", Layout::Orbit, 0),
+        (
+            "First words after a chain seek",
+            Layout::Chain,
+            9_007_199_254_731,
+        ),
+    ] {
+        let mut times = Vec::new();
+        for task in 0..500 {
+            let request = ReadRequest {
+                offset: task * stride,
+                ..request(&family, layout, task)
+            };
+            let started = Instant::now();
+            let mut reply = Stub::new(channel.clone())
+                .read(request)
+                .await
+                .unwrap()
+                .into_inner();
+            reply.message().await.unwrap().unwrap();
+            times.push(1e3 * started.elapsed().as_secs_f64());
+        }
+        println!(
+            "| {work}, median | {:.2} ms | | | under 2 ms |",
+            median(times)
+        );
+    }
+}
+
+async fn allocate() {
+    let server = Server::start(&[]);
+    let callers = join_all((0..CALLERS).map(|_| connect(&server))).await;
+    let allocations = async || {
+        calls_a_second(&callers, |channel| async move {
+            drop(new_family(&channel).await)
+        })
+        .await
+    };
+    let checks = async || {
+        calls_a_second(&callers, |channel| async {
+            HealthClient::new(channel)
+                .check(HealthCheckRequest::default())
+                .await
+                .unwrap();
+        })
+        .await
+    };
+    let (allocations, checks) = in_pairs(5, allocations, checks).await;
+    let work = "Unnamed allocations, 64 callers";
+    compare(
+        work,
+        allocations,
+        "health checks",
+        checks,
+        "a second",
+        "0.5",
+    );
+}
+
+async fn calls_a_second<F>(callers: &[Channel], call: fn(Channel) -> F) -> f64
+where
+    F: Future<Output = ()> + Send + 'static,
+{
+    let started = Instant::now();
+    let callers = callers.iter().cloned().map(|channel| {
+        tokio::spawn(async move {
+            let mut calls = 0;
+            while started.elapsed() < Duration::from_secs(1) {
+                call(channel.clone()).await;
+                calls += 1;
+            }
+            calls
+        })
+    });
+    let calls: u32 = join_all(callers)
+        .await
+        .into_iter()
+        .map(Result::unwrap)
+        .sum();
+    f64::from(calls) / started.elapsed().as_secs_f64()
+}
+
+/// A thousand chain streams against two, each on a connection of its own.
+async fn crowd() {
+    let server = Server::start(&[]);
+    let mut slowest = Vec::new();
+    let two = async || rates(&server, 2).await.iter().sum();
+    let thousand = async || {
+        let rates = rates(&server, 1000).await;
+        slowest.push(rates.iter().copied().fold(f64::MAX, f64::min) / median(rates.clone()));
+        rates.iter().sum()
+    };
+    let (thousand, two) = in_pairs(3, thousand, two).await;
+    compare(
+        "1,000 chain streams, in all",
+        thousand,
+        "two streams",
+        two,
+        "MB/s",
+        "0.8",
+    );
+    println!(
+        "| Their slowest reader | | the median reader | {:.2} | 0.5 |",
+        median(slowest)
+    );
+    let memory = server.peak_memory() as f64 / MIB;
+    println!("| The server's peak memory with them | {memory:.0} MiB | | | under 512 MiB |");
+}
+
+/// The rate of each of `count` chain streams in MB/s, once all are under way.
+async fn rates(server: &Server, count: u64) -> Vec<f64> {
+    let channels = join_all((0..count).map(|_| connect(server))).await;
+    let family = new_family(&channels[0]).await;
+    let start = Instant::now() + Duration::from_millis(300 + count);
+    let length = Duration::from_secs(2);
+    let readers = channels.into_iter().zip(0..).map(|(channel, task)| {
+        let request = request(&family, Layout::Chain, task);
+        tokio::spawn(async move {
+            let mut reply = Stub::new(channel).read(request).await.unwrap().into_inner();
+            let mut bytes = 0;
+            loop {
+                let message = reply.message().await.unwrap().unwrap();
+                match Instant::now().checked_duration_since(start) {
+                    None => {}
+                    Some(elapsed) if elapsed < length => bytes += message.data.len(),
+                    Some(_) => return 1e-6 * bytes as f64 / length.as_secs_f64(),
+                }
+            }
+        })
+    });
+    join_all(readers)
+        .await
+        .into_iter()
+        .map(Result::unwrap)
+        .collect()
+}
+
+/// Memory over a million allocations, and the time that the ledger then takes to open.
+async fn million() {
+    let mut server = Server::start(&[]);
+    let callers = join_all((0..250).map(|_| connect(&server))).await;
+    for (label, each) in [("200,000", 800), ("1,000,000", 3200)] {
+        let callers = callers.iter().cloned().map(|channel| {
+            tokio::spawn(async move {
+                for _ in 0..each {
+                    new_family(&channel).await;
+                }
+            })
+        });
+        join_all(callers).await.into_iter().for_each(Result::unwrap);
+        let memory = server.peak_memory() as f64 / MIB;
+        println!("| Peak memory after {label} allocations | {memory:.0} MiB | | | none |");
+    }
+    let started = Instant::now();
+    server.restart();
+    let seconds = started.elapsed().as_secs_f64();
+    let size = server.path("trueorbit.db").metadata().unwrap().len() as f64 / MIB;
+    println!("| Starting on that ledger of {size:.0} MiB | {seconds:.1} s | | | none |");
+}
+
+/// With the frame and window sizes of the Rust client.
+async fn connect(server: &Server) -> Channel {
+    let endpoint = Endpoint::from_shared(format!("http://{}", server.address())).unwrap();
+    let endpoint = endpoint
+        .max_frame_size(1 << 20)
+        .initial_stream_window_size(2 << 20)
+        .initial_connection_window_size(1 << 30);
+    endpoint.connect().await.unwrap()
+}
+
+async fn new_family(channel: &Channel) -> String {
+    let reply = Stub::new(channel.clone())
+        .allocate(AllocateRequest::default())
+        .await;
+    reply.unwrap().into_inner().family
+}
+
+fn request(family: &str, layout: Layout, task: u64) -> ReadRequest {
+    ReadRequest {
+        family: family.into(),
+        layout: layout.into(),
+        task,
+        ..Default::default()
+    }
+}
+
+/// Runs the two in turn, as the machine's speed drifts, and gives the pair of median ratio.
+async fn in_pairs(
+    rounds: usize,
+    mut measured: impl AsyncFnMut() -> f64,
+    mut beside: impl AsyncFnMut() -> f64,
+) -> (f64, f64) {
+    let mut pairs = Vec::new();
+    for _ in 0..rounds {
+        let beside = beside().await;
+        pairs.push((measured().await, beside));
+    }
+    pairs.sort_by(|a, b| (a.0 / a.1).total_cmp(&(b.0 / b.1)));
+    pairs[rounds / 2]
+}
+
+fn compare(work: &str, measured: f64, other: &str, beside: f64, unit: &str, floor: &str) {
+    let ratio = measured / beside;
+    println!("| {work} | {measured:.0} {unit} | {other}: {beside:.0} | {ratio:.2} | {floor} |");
+}
+
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}
+
+/// A thousand connections come too near the usual soft limit.
+fn raise_file_limit() {
+    use rustix::process::{Resource::Nofile, getrlimit, setrlimit};
+    let mut limit = getrlimit(Nofile);
+    limit.current = limit.maximum;
+    setrlimit(Nofile, limit).unwrap();
+}
