@@ -2,6 +2,9 @@
 //!
 //! Each kernel states its invariant and error bound, and is tested against the paper's loop.
 
+// Index loops over constant ranges unroll completely, which iterator chains do not always do.
+#![allow(clippy::needless_range_loop)]
+
 mod chain;
 mod crew;
 mod isa;

@@ -2,7 +2,7 @@
 //!
 //! A column is below `156 · 2⁵⁶`, which leaves room in 64 bits for the divider's five products.
 
-use super::division::{Limbs, reciprocal};
+use super::arithmetic::{Limbs, reciprocal};
 use crate::kernel::simd::Simd;
 use crate::kernel::simd::avx2::{Avx2, U64x4};
 

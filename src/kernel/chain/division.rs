@@ -26,67 +26,22 @@
 
 use std::ops::Add;
 
-use super::{LINK_WORDS, Link, ROOT_BITS, WARM_UP_WORDS};
-use crate::kernel::simd::{MAX_LANES, Simd};
+use super::arithmetic::Limbs;
+use super::output::write_links;
+use super::{Link, ROOT_BITS};
+use crate::kernel::simd::Simd;
 
 /// Room for the limbs of any instruction set, counted from 1.
 const SLOTS: usize = 160;
 
-/// The arithmetic that the division needs from an instruction set.
-pub(super) trait Limbs: Simd {
-    /// Bits in a limb. The multiplier takes one more.
-    const BITS: usize;
-    /// Limbs of a root: its bits, and at least 16 guard bits.
-    const LIMBS: usize = (ROOT_BITS + 16).div_ceil(Self::BITS);
-
-    /// A sum of products. It may wrap on the way to a column's true value.
-    type Column: Copy;
-    /// The remainder `R`, with `c` and its reciprocal.
-    type Divider: Copy;
-
-    fn zero(self) -> Self::Column;
-    fn add(self, a: Self::Column, b: Self::Column) -> Self::Column;
-    fn sub(self, a: Self::Column, b: Self::Column) -> Self::Column;
-    fn add_product(self, sum: Self::Column, a: Self::Vector, b: Self::Vector) -> Self::Column;
-    /// `[a, b, c]` with `column = aβ² + bβ + c`, where `b + c` fits a lane.
-    fn split(self, column: Self::Column) -> [Self::Vector; 3];
-
-    fn divider(self, c: u128) -> Self::Divider;
-    /// Sets `R` to `m`, given its low and high 64 bits.
-    fn start(self, divider: &mut Self::Divider, low: Self::Vector, high: Self::Vector);
-    /// Adds 0, 1 or 2 to `c`. That is too little to change its reciprocal.
-    fn grow_divisor(self, divider: &mut Self::Divider, extra: Self::Vector);
-    /// With `N = (R - carry · first) β - column`, returns a limb `q` and sets `R` to `N - qc`.
-    ///
-    /// Either `q` is within 2⁻²⁰ of being `floor(N / c)`, or it is not below `β`.
-    fn divide(
-        self,
-        divider: &mut Self::Divider,
-        carry: Self::Vector,
-        first: Self::Vector,
-        column: Self::Column,
-    ) -> Self::Vector;
-}
-
-/// `floor(2^exponent / c)`, for an exponent from 96 to 223.
-pub(super) fn reciprocal(c: u128, exponent: u32) -> u128 {
-    let (mut quotient, mut rest, mut left) = (0, 1 << 95, exponent - 95);
-    while left > 0 {
-        let step = left.min(32);
-        (quotient, rest) = (quotient << step | ((rest << step) / c), (rest << step) % c);
-        left -= step;
-    }
-    quotient
-}
-
 /// Limb `i` of the root and of its square.
 #[derive(Clone, Copy)]
-struct Slot<V> {
-    x: V,
+pub(super) struct Slot<V> {
+    pub(super) x: V,
     s: V,
 }
 
-type Slots<S> = [Slot<<S as Simd>::Vector>; SLOTS];
+pub(super) type Slots<S> = [Slot<<S as Simd>::Vector>; SLOTS];
 
 /// Writes the link of each `m`, and calls `unsettled(c, m, link)` for those that it cannot prove.
 pub(super) fn expand<S: Limbs>(
@@ -312,40 +267,4 @@ fn square_factors<V>(a: Slot<V>, b: Slot<V>) -> [V; 2] {
 #[inline(always)]
 fn cube_factors<V: Add<Output = V>>(a: Slot<V>, b: Slot<V>) -> [V; 2] {
     [a.x + b.x, a.s + b.s]
-}
-
-/// Cuts the limbs into words, and turns lanes into links.
-#[inline(always)]
-fn write_links<S: Limbs>(simd: S, slots: &Slots<S>, links: &mut [Link]) {
-    let mut pairs = [simd.splat(0); LINK_WORDS / 2];
-    // Written out, so that every index and shift is a constant.
-    macro_rules! cut {
-        ($($eight:literal)+) => { $(cut!($eight: 0 1 2 3 4 5 6 7);)+ };
-        ($eight:literal: $($one:literal)+) => {
-            $(pairs[8 * $eight + $one] = word_pair::<S>(slots, 8 * $eight + $one);)+
-        };
-    }
-    cut!(0 1 2 3 4 5 6 7);
-    for (tile, pairs) in pairs.chunks_exact(S::LANES).enumerate() {
-        let mut rows = [simd.splat(0); MAX_LANES];
-        rows[..S::LANES].copy_from_slice(pairs);
-        simd.transpose(&mut rows);
-        for (lane, &row) in rows[..S::LANES].iter().enumerate() {
-            if let Some(link) = links.get_mut(lane) {
-                simd.store_words(row, &mut link[2 * S::LANES * tile..]);
-            }
-        }
-    }
-}
-
-/// Words `2 index` and `2 index + 1` of the link, the first in the high half.
-#[inline(always)]
-fn word_pair<S: Limbs>(slots: &Slots<S>, index: usize) -> S::Vector {
-    let end = 32 * WARM_UP_WORDS + 64 * (index + 1);
-    let last = end.div_ceil(S::BITS);
-    let mut pair = slots[last].x >> (last * S::BITS - end);
-    for k in (end - 64) / S::BITS + 1..last {
-        pair = pair | slots[k].x << (end - k * S::BITS);
-    }
-    pair
 }

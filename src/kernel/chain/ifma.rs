@@ -2,7 +2,7 @@
 //!
 //! The multiplier splits a product at 2⁵², which is `2β`, so high halves count double.
 
-use super::division::{Limbs, reciprocal};
+use super::arithmetic::{Limbs, reciprocal};
 use crate::kernel::simd::Simd;
 use crate::kernel::simd::ifma::{Ifma, U64x8};
 

@@ -1,13 +1,15 @@
 //! The chain kernel: many short orbits of one family, one in each vector lane.
 //!
-//! `division` has the algorithm and its error bound. The other files give it the arithmetic of one
-//! instruction set each.
+//! `division` has the algorithm and its error bound. It is written once, on the `arithmetic` that
+//! each instruction set gives it.
 
+mod arithmetic;
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 mod division;
 #[cfg(target_arch = "x86_64")]
 mod ifma;
+mod output;
 mod portable;
 #[cfg(test)]
 mod tests;

@@ -2,7 +2,7 @@
 
 use std::num::Wrapping;
 
-use super::division::{Limbs, reciprocal};
+use super::arithmetic::{Limbs, reciprocal};
 use crate::kernel::simd::portable::{Portable, U64, wide};
 
 const MASK: u64 = (1 << 60) - 1;

@@ -1,7 +1,8 @@
 use num_bigint::BigUint;
 use rand::RngExt;
 
-use super::division::{Limbs, expand};
+use super::arithmetic::Limbs;
+use super::division::expand;
 use super::{LINK_WORDS, Link, expand_exactly};
 use crate::Family;
 use crate::kernel::testing::{on_each_simd, rng};
