@@ -20,12 +20,14 @@ macro_rules! on_each_simd {
 
             #[test]
             #[cfg(target_arch = "x86_64")]
+            #[cfg_attr(cpu_lacks_avx2, ignore = "this CPU lacks AVX2")]
             fn avx2() {
                 super::$test(simd::avx2::Avx2::detect().expect("the CPU has AVX2"));
             }
 
             #[test]
             #[cfg(target_arch = "x86_64")]
+            #[cfg_attr(cpu_lacks_ifma, ignore = "this CPU lacks AVX-512 IFMA")]
             fn ifma() {
                 super::$test(simd::ifma::Ifma::detect().expect("the CPU has IFMA"));
             }

@@ -18,11 +18,13 @@ macro_rules! on_each_kernel {
             }
 
             #[test]
+            #[cfg_attr(cpu_lacks_avx2, ignore = "this CPU lacks AVX2")]
             fn avx2() {
                 super::$test(Kernel::Avx2);
             }
 
             #[test]
+            #[cfg_attr(cpu_lacks_ifma, ignore = "this CPU lacks AVX-512 IFMA")]
             fn ifma() {
                 super::$test(Kernel::Ifma);
             }
