@@ -1,13 +1,22 @@
 //! The command line, one file a command. Data goes to stdout and all else to stderr.
 
 mod allocations;
+mod differences;
+mod fields;
+mod figure;
 mod generate;
+mod inspect;
 mod ledger;
+mod mt19937;
 mod output;
+mod progress;
 mod read;
 mod readers;
 mod remote;
+mod report;
 mod serve;
+mod source;
+mod verify;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -30,6 +39,11 @@ enum Command {
     Allocations(allocations::Args),
     Readers(readers::Args),
     Ledger(ledger::Args),
+    Inspect(inspect::Args),
+    Verify(verify::Args),
+    Fields(fields::Args),
+    Differences(differences::Args),
+    Mt19937(mt19937::Args),
 }
 
 /// Runs the program.
@@ -41,6 +55,11 @@ pub fn main() -> ExitCode {
         Command::Allocations(args) => allocations::run(args),
         Command::Readers(args) => readers::run(args),
         Command::Ledger(args) => ledger::run(args),
+        Command::Inspect(args) => inspect::run(args),
+        Command::Verify(args) => verify::run(args),
+        Command::Fields(args) => fields::run(args),
+        Command::Differences(args) => differences::run(args),
+        Command::Mt19937(args) => mt19937::run(args),
     };
     match result {
         Err(error) if !is_closed_pipe(&error) => {

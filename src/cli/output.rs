@@ -1,17 +1,16 @@
 //! Writing words to stdout, for `read` and `generate`.
 
 use std::io::{self, IsTerminal, Write};
-use std::time::{Duration, Instant};
+use std::ops::RangeInclusive;
 
 use anyhow::{Context, Result, ensure};
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::ProgressBar;
 
+use super::progress;
 use crate::text;
 
 /// Words shown on a terminal when no number is asked for.
 const SAMPLE_WORDS: u64 = 8;
-/// Output that ends sooner than this gets no progress bar.
-const PATIENCE: Duration = Duration::from_millis(500);
 /// Words turned into text at a time, so that the text stays in cache.
 const TEXT_WORDS: usize = 4096;
 
@@ -74,12 +73,13 @@ impl Output {
             format: self.format,
             text: Vec::new(),
             low_half: None,
-            progress: Progress {
-                due: (!on_terminal).then(|| Instant::now() + PATIENCE),
-                total: self.words().map(|words| words.saturating_mul(runs)),
-                done: 0,
-                bar: None,
-            },
+            // A bar would be drawn over the words themselves.
+            progress: (!on_terminal).then(|| {
+                progress::of_bytes(
+                    self.words()
+                        .map(|words| words.saturating_mul(runs).saturating_mul(4)),
+                )
+            }),
         })
     }
 }
@@ -91,13 +91,15 @@ pub(super) struct Sink {
     text: Vec<u8>,
     /// The first word of a float whose second has not come yet.
     low_half: Option<u32>,
-    progress: Progress,
+    progress: Option<ProgressBar>,
 }
 
 impl Sink {
     pub(super) fn write(&mut self, words: &[u32]) -> Result<()> {
         self.send(words).context("cannot write to stdout")?;
-        self.progress.advance(words.len() as u64);
+        if let Some(bar) = &self.progress {
+            bar.inc(size_of_val(words) as u64);
+        }
         Ok(())
     }
 
@@ -133,40 +135,6 @@ impl Sink {
     }
 }
 
-/// A bar on stderr, drawn only when that is a terminal and the output has proved long.
-struct Progress {
-    /// When to start drawing. `None` when the words themselves are on the terminal.
-    due: Option<Instant>,
-    total: Option<u64>,
-    done: u64,
-    bar: Option<ProgressBar>,
-}
-
-impl Progress {
-    fn advance(&mut self, words: u64) {
-        self.done += words;
-        if self.due.take_if(|due| Instant::now() >= *due).is_some() {
-            let (bar, template) = match self.total {
-                Some(total) => (
-                    ProgressBar::new(total.saturating_mul(4)),
-                    "{wide_bar} {bytes}/{total_bytes} at {bytes_per_sec}, {eta} left",
-                ),
-                None => (
-                    ProgressBar::no_length(),
-                    "{spinner} {bytes} at {bytes_per_sec}",
-                ),
-            };
-            let style = ProgressStyle::with_template(template).expect("the template is valid");
-            let bar = bar.with_style(style).with_position(4 * self.done);
-            bar.reset_eta();
-            self.bar = Some(bar);
-        }
-        if let Some(bar) = &self.bar {
-            bar.set_position(4 * self.done);
-        }
-    }
-}
-
 /// The standard handle searches all that it is given for a newline, which slows raw output.
 fn unbuffered_stdout() -> io::Result<Box<dyn Write + Send>> {
     #[cfg(unix)]
@@ -188,4 +156,20 @@ pub(super) fn parse_count(typed: &str) -> Result<u64, String> {
     count().ok_or_else(|| {
         "it must be a whole number from 0 to 2^64 - 1, such as 1000, 1e6 or 2^20".into()
     })
+}
+
+/// As [`parse_count`], within a range.
+pub(super) fn count_in(range: RangeInclusive<u64>) -> impl Fn(&str) -> Result<u64, String> + Clone {
+    move |typed| {
+        let count = parse_count(typed)
+            .ok()
+            .filter(|count| range.contains(count));
+        count.ok_or_else(|| {
+            format!(
+                "it must be a whole number from {} to {}",
+                range.start(),
+                range.end()
+            )
+        })
+    }
 }

@@ -34,6 +34,13 @@ impl Seed {
         x.into_parts().1
     }
 
+    /// Whether `x` is `floor(root · 2^bits)`.
+    #[cfg(feature = "cli")]
+    pub(crate) fn has_leading_bits(&self, x: &BigUint, bits: u64) -> bool {
+        let x = BigInt::from(x.clone());
+        self.is_above(&x, bits) && !self.is_above(&(x + 1u8), bits)
+    }
+
     /// Whether the root is above `x / 2^bits`. The polynomial increases, so its sign tells.
     fn is_above(&self, x: &BigInt, bits: u64) -> bool {
         self.scaled_value(x, bits).is_negative()

@@ -27,13 +27,18 @@ impl SeedSet {
         }
     }
 
+    /// The coefficients `[b, c]`.
+    pub fn coefficients(&self) -> [&BigInt; 2] {
+        [&self.b, &self.c]
+    }
+
     /// How many seeds the set has: `b + c`.
     pub fn size(&self) -> BigInt {
         &self.b + &self.c
     }
 
     /// The seeds by descending `d`, which is by ascending root.
-    pub fn seeds(&self) -> impl Iterator<Item = Seed> + use<> {
+    pub fn seeds(&self) -> impl Iterator<Item = Seed> + Clone + use<> {
         let SeedSet { b, c } = self.clone();
         std::iter::successors(Some(BigInt::from(-1)), |d| Some(d - 1u8))
             .map_while(move |d| Seed::new(b.clone(), c.clone(), d).ok())

@@ -54,15 +54,27 @@ impl<'a> Crew<'a> {
         jobs: impl Iterator<Item = J> + Send,
         work: impl Fn(J) + Sync,
     ) -> Result<()> {
+        self.try_each(jobs, |job| {
+            work(job);
+            Ok(())
+        })
+    }
+
+    /// As [`each`](Self::each), for work that can fail. A thread takes no job after its first error.
+    pub(crate) fn try_each<J, E: From<Error> + Send>(
+        self,
+        jobs: impl Iterator<Item = J> + Send,
+        work: impl Fn(J) -> std::result::Result<(), E> + Sync,
+    ) -> std::result::Result<(), E> {
         let threads = self.threads.min(jobs.size_hint().1.unwrap_or(usize::MAX));
         let jobs = Mutex::new(jobs);
         let next = || jobs.lock().expect("taking a job does not panic").next();
         let drain = || {
             while let Some(job) = next() {
                 if (self.stop)() {
-                    return Err(Error::Stopped);
+                    return Err(Error::Stopped.into());
                 }
-                work(job);
+                work(job)?;
             }
             Ok(())
         };
@@ -74,7 +86,10 @@ impl<'a> Crew<'a> {
             let others: Vec<_> = (1..threads)
                 .map_while(|_| thread::Builder::new().spawn_scoped(scope, drain).ok())
                 .collect();
-            others.into_iter().map(join).fold(drain(), Result::and)
+            others
+                .into_iter()
+                .map(join)
+                .fold(drain(), |first, other| first.and(other))
         })
     }
 }

@@ -12,3 +12,5 @@ pub use checkpoint::Checkpoint;
 pub use generator::Generator;
 pub use id::{Layout, StreamId};
 pub use orbit::Orbit;
+#[cfg(feature = "cli")]
+pub(crate) use scatter::seed_of;

@@ -15,7 +15,7 @@ const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
 pub(super) const BATCH: usize = 64;
 
 /// The seed of one link of a stream.
-pub(super) fn seed_of(id: StreamId, link: u64) -> Seed {
+pub(crate) fn seed_of(id: StreamId, link: u64) -> Seed {
     let mut minus_d = [0];
     minus_ds(id, link, &mut minus_d);
     Seed::new(0, id.family().coefficient(), -minus_d[0].cast_signed())

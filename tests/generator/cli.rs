@@ -9,16 +9,18 @@ use crate::common::{CHAIN, ORBIT, generator, on_each_kernel, reference, take, ve
 
 on_each_kernel!(the_vector_file_passes);
 
-fn generate(args: &str) -> Command {
+pub fn trueorbit(args: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_trueorbit"));
-    command
-        .arg("generate")
-        .args(args.split(' '))
-        .env_remove("TRUEORBIT_KERNEL");
+    command.args(args.split(' ')).env_remove("TRUEORBIT_KERNEL");
     command
 }
 
-fn stdout(command: &mut Command) -> Vec<u8> {
+fn generate(args: &str) -> Command {
+    trueorbit(&format!("generate {args}"))
+}
+
+/// The output of a command that must succeed and say nothing else.
+pub fn stdout(command: &mut Command) -> Vec<u8> {
     let output = command.output().unwrap();
     assert!(
         output.status.success() && output.stderr.is_empty(),
@@ -27,7 +29,18 @@ fn stdout(command: &mut Command) -> Vec<u8> {
     output.stdout
 }
 
-fn raw(words: impl IntoIterator<Item = u32>) -> Vec<u8> {
+/// Checks that a command fails before any output, and names `cause`.
+pub fn assert_refused(command: &mut Command, cause: &str) {
+    let output = command.output().unwrap();
+    let message = String::from_utf8_lossy(&output.stderr);
+    assert!(
+        !output.status.success() && output.stdout.is_empty(),
+        "{command:?}"
+    );
+    assert!(message.contains(cause), "{command:?}: {message}");
+}
+
+pub fn raw(words: impl IntoIterator<Item = u32>) -> Vec<u8> {
     words.into_iter().flat_map(u32::to_le_bytes).collect()
 }
 
@@ -166,15 +179,30 @@ fn bad_input_is_refused_by_its_cause_before_any_output() {
             "two words",
         ),
         (generate("--words 1"), "--stream"),
+        (generate("--seed 0,5,-1 --orbits 2"), "give --words"),
         (wrong_kernel, "TRUEORBIT_KERNEL"),
     ];
     for (mut command, cause) in cases {
-        let output = command.output().unwrap();
-        let message = String::from_utf8_lossy(&output.stderr);
-        assert!(
-            !output.status.success() && output.stdout.is_empty(),
-            "{command:?}"
-        );
-        assert!(message.contains(cause), "{command:?}: {message}");
+        assert_refused(&mut command, cause);
+    }
+}
+
+#[test]
+fn tasks_come_end_to_end_or_word_by_word() {
+    for id in [ORBIT, CHAIN] {
+        let streams =
+            ["-17", "-18", "-19"].map(|task| take(&mut generator(&id.replace("-17", task)), 5005));
+        let end_to_end = raw(streams.iter().flat_map(|words| words[5..].to_vec()));
+        let word_by_word = raw((5..5005).flat_map(|at| streams.each_ref().map(|words| words[at])));
+        for threads in [1, 2] {
+            let args = format!(
+                "--stream {id} --tasks 3 --offset 5 --words 5000 --format raw --threads {threads}"
+            );
+            assert!(stdout(&mut generate(&args)) == end_to_end, "{args}");
+            assert!(
+                stdout(generate(&args).arg("--interleave")) == word_by_word,
+                "{args}"
+            );
+        }
     }
 }

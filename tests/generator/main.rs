@@ -1,6 +1,8 @@
 //! The generator as its users see it: through the library and the command line, with no server.
 
 #[cfg(feature = "cli")]
+mod audit;
+#[cfg(feature = "cli")]
 mod cli;
 mod common;
 mod paper;
@@ -8,3 +10,5 @@ mod parsing;
 mod properties;
 mod reading;
 mod vectors;
+#[cfg(feature = "cli")]
+mod verify;
