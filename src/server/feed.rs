@@ -7,11 +7,10 @@ use std::time::Instant;
 
 use bytes::Bytes;
 use tokio::sync::mpsc;
-use tokio_util::sync::CancellationToken;
 use tonic::Status;
 
 use super::State;
-use super::kernels::Length;
+use super::kernels::{Abandoned, Length};
 use super::quota::{Quota, Reservation};
 use super::span::{LEAST_PIECE, Span};
 use crate::{Error, Generator, Layout, StreamId};
@@ -26,8 +25,12 @@ const MOST_MESSAGE_WORDS: u64 = 1 << 16;
 /// memory grows far more slowly than the number of streams.
 const ALL_MESSAGES_WORDS: u64 = 1 << 23;
 
-/// A chain keeps its thread for up to this many messages, while its reader keeps up.
-const MESSAGES_A_TURN: usize = 8;
+/// Messages computed ahead of the connection.
+pub const QUEUE: usize = 2;
+
+/// A chain keeps its thread for up to this many messages, while its reader keeps up and no other
+/// work waits. Waking a thread for every few would cost a third of the rate.
+const MESSAGES_A_TURN: usize = 32;
 
 /// An orbit takes a few milliseconds to get this far.
 const SHORT_ORBIT_WORDS: u64 = 1 << 15;
@@ -51,6 +54,7 @@ impl Feed {
     /// Sends the span's words. Dropping the future stops the work.
     pub async fn run(self, stream: StreamId, memory: Reservation) -> Result<(), Status> {
         let mut generator = Generator::new(stream).with_limit(self.span.end);
+        generator.expect(self.span.end);
         generator.seek(self.span.start).map_err(failed)?;
         match self.span.layout {
             Layout::Chain => self.chain(generator).await,
@@ -63,19 +67,25 @@ impl Feed {
             // Nothing else sends, so the room is still there when the turn comes.
             drop(self.sender.reserve().await.map_err(reader_left)?);
             let feed = self.clone();
-            let turn = move || feed.chain_turn(&mut generator).map(|()| generator);
+            let turn = move |abandoned: &Abandoned| {
+                feed.chain_turn(&mut generator, abandoned)
+                    .map(|()| generator)
+            };
             generator = self.compute(Length::Short, turn).await?;
         }
         Ok(())
     }
 
-    fn chain_turn(&self, generator: &mut Generator) -> Result<(), Status> {
-        for _ in 0..MESSAGES_A_TURN {
+    fn chain_turn(&self, generator: &mut Generator, abandoned: &Abandoned) -> Result<(), Status> {
+        for sent in 1..=MESSAGES_A_TURN {
             let words = self.message_words(generator.position());
             let (1.., Ok(room)) = (words, self.sender.try_reserve()) else {
                 break;
             };
             room.send(little_endian(next_words(generator, words)?));
+            if abandoned() || (sent >= QUEUE && self.state.kernels.are_wanted()) {
+                break;
+            }
         }
         Ok(())
     }
@@ -108,15 +118,10 @@ impl Feed {
             Length::Long
         };
 
-        // A kernel thread cannot be aborted, so it polls this.
-        let dropped = CancellationToken::new();
-        let _guard = dropped.clone().drop_guard();
-        self.compute(length, move || {
+        self.compute(length, move |abandoned| {
             let generator = &mut orbit.generator;
             generator
-                .prepare(LEAST_PIECE.min(reach - position), &|| {
-                    dropped.is_cancelled()
-                })
+                .prepare(LEAST_PIECE.min(reach - position), abandoned)
                 .map_err(failed)?;
             let piece = next_words(generator, generator.ready().min(reach - position))?;
             Ok((orbit, piece))
@@ -149,7 +154,7 @@ impl Feed {
     async fn compute<T: Send + 'static>(
         &self,
         length: Length,
-        work: impl FnOnce() -> Result<T, Status> + Send + 'static,
+        work: impl FnOnce(&Abandoned) -> Result<T, Status> + Send + 'static,
     ) -> Result<T, Status> {
         let seconds = self
             .state
@@ -157,9 +162,9 @@ impl Feed {
             .kernel_seconds
             .of(self.span.layout)
             .clone();
-        let timed = move || {
+        let timed = move |abandoned: &Abandoned| {
             let started = Instant::now();
-            let outcome = work();
+            let outcome = work(abandoned);
             seconds.inc_by(started.elapsed().as_secs_f64());
             outcome
         };

@@ -80,13 +80,9 @@ struct State {
 
 /// Serves until SIGTERM or SIGINT.
 pub fn run(config: Config) -> Result<()> {
-    let runtime = tokio::runtime::Builder::new_multi_thread()
-        // The rest are for the ledger, reloads and name look-ups.
-        .max_blocking_threads(kernels::most_threads(config.limits.threads) + 16)
-        .enable_all()
-        .build()?;
+    let runtime = tokio::runtime::Runtime::new()?;
     let outcome = runtime.block_on(serve(config));
-    // Dropping the runtime would wait for a Newton step, however long.
+    // Dropping the runtime would wait for a stuck disk, however long.
     runtime.shutdown_timeout(Duration::from_secs(2));
     outcome
 }
@@ -124,7 +120,7 @@ async fn serve(config: Config) -> Result<()> {
         pool: Pool::new(ledger),
         readers: Readers::default(),
         quotas,
-        kernels: Kernels::new(limits.threads),
+        kernels: Kernels::start(limits.threads).context("cannot start the kernel threads")?,
         limits,
         metrics: metrics.clone(),
         stopping: stopping.clone(),

@@ -74,7 +74,7 @@ impl Quotas {
                 "--orbit-memory-per-client",
             );
             Arc::new(Quota {
-                turns: Turns::for_a_client(self.limits.threads),
+                turns: Turns::new(self.limits.threads),
                 limits: self.limits,
                 streams: Arc::new(Semaphore::new(self.limits.max_streams_per_client as usize)),
                 allocations_paid: Mutex::new(Instant::now()),

@@ -10,16 +10,13 @@ use tokio::sync::{mpsc, oneshot};
 use tonic::Status;
 
 use super::access::Caller;
-use super::feed::Feed;
+use super::feed::{Feed, QUEUE};
 use super::metrics::Counted;
 use super::span::Span;
 use super::{State, status};
 use crate::pool::{Claim, Reader};
 use crate::proto::{ReadRequest, ReadResponse};
 use crate::{Family, StreamId};
-
-/// Messages computed ahead of the connection.
-const QUEUE: usize = 2;
 
 pub async fn start(
     state: Arc<State>,
