@@ -2,7 +2,7 @@
 
 use std::ops::Bound;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
 use super::output::{Output, parse_count};
 use super::remote::{Remote, explain};
@@ -59,16 +59,10 @@ pub(super) struct Args {
 #[tokio::main(worker_threads = 1)]
 pub(super) async fn run(args: Args) -> Result<()> {
     let mut sink = args.output.open(1)?;
+    let positions = args.positions()?;
     let client = args.remote.connect().await?;
     let id = args.stream(&client).await?;
     eprintln!("stream {id}");
-
-    let start = args.output.offset;
-    let end = match args.output.words() {
-        Some(words) => Bound::Excluded(start.saturating_add(words)),
-        None => Bound::Unbounded,
-    };
-    let positions = (Bound::Included(start), end);
     let mut reader = match args.take_over {
         true => client.take_over(id, positions),
         false => client.read(id, positions),
@@ -80,6 +74,17 @@ pub(super) async fn run(args: Args) -> Result<()> {
 }
 
 impl Args {
+    fn positions(&self) -> Result<(Bound<u64>, Bound<u64>)> {
+        let start = self.output.offset;
+        let Some(words) = self.output.words() else {
+            return Ok((Bound::Included(start), Bound::Unbounded));
+        };
+        let end = start.checked_add(words).with_context(|| {
+            format!("--offset {start} with --words {words} is past the end of any stream")
+        })?;
+        Ok((Bound::Included(start), Bound::Excluded(end)))
+    }
+
     async fn stream(&self, client: &Client) -> Result<StreamId> {
         let job = match (self.stream, &self.job) {
             (Some(id), _) => return Ok(id),

@@ -6,7 +6,7 @@ use tonic::{Code, Status};
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// An address, token, CA file, job name or range is not valid.
+    /// An address, token, CA file or job name is not valid.
     #[error("{0}")]
     Invalid(String),
     /// The server could not be reached, or stayed down past the deadline.

@@ -135,6 +135,7 @@ fn each_mistake_is_named() {
         ("read --job pie --deadline -1", "seconds"),
         ("read --job pie --token-file missing", "missing"),
         ("read --job=", "empty"),
+        ("read --offset 2^63 --words 2^63", "past the end"),
         ("read --server localhost", "HOST:PORT"),
     ] {
         assert_says(failure(&mut command(&server, arguments)), &[cause]);
