@@ -18,12 +18,12 @@ use crate::{Error, Generator, Layout, StreamId};
 /// Messages end on multiples of this, where the chain kernel is at full speed.
 const LEAST_MESSAGE_WORDS: u64 = 1 << 12;
 
-/// 256 KiB: few system calls a byte, yet still in the cache when it is sent.
-const MOST_MESSAGE_WORDS: u64 = 1 << 16;
+/// 512 KiB. Each message wakes four threads on its way, so smaller ones leave cores idle.
+const MOST_MESSAGE_WORDS: u64 = 1 << 17;
 
 /// One message of every live stream comes to about this. A stream buffers four at most, so
 /// memory grows far more slowly than the number of streams.
-const ALL_MESSAGES_WORDS: u64 = 1 << 23;
+const ALL_MESSAGES_WORDS: u64 = 1 << 24;
 
 /// Messages computed ahead of the connection.
 pub const QUEUE: usize = 2;

@@ -191,7 +191,7 @@ async fn unread_streams_starve_nobody_and_hold_little_memory() {
     is_served(&modest).await;
     is_served(&greedy).await;
     assert!(
-        server.peak_memory() < 256 << 20,
+        server.peak_memory() < 512 << 20,
         "{} bytes",
         server.peak_memory()
     );
