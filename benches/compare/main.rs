@@ -174,14 +174,11 @@ fn threads_and_pieces(table: &Table, best: Kernel) {
         || chain(1),
         "1.8×",
     );
-    let orbit = |threads| ours::orbit(best, threads, 1 << 26);
-    table.pair(
-        "Two threads, orbit of 2²⁶ bits",
-        || orbit(2),
-        "One thread",
-        || orbit(1),
-        "1.5×",
-    );
+    for (length, bits) in [("2²⁶", 1 << 26), ("2²⁸", 1 << 28)] {
+        let orbit = |threads| ours::orbit(best, threads, bits);
+        let work = format!("Two threads, orbit of {length} bits");
+        table.pair(&work, || orbit(2), "One thread", || orbit(1), "1.5×");
+    }
 
     // A reader who says nothing pays most just past a doubling, and least just before one.
     let cases = [

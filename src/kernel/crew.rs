@@ -1,6 +1,6 @@
 //! Sharing work among threads, and stopping it early.
 
-use std::sync::Mutex;
+use std::sync::{Mutex, MutexGuard};
 use std::thread;
 
 use crate::error::{Error, Result};
@@ -68,9 +68,36 @@ impl<'a> Crew<'a> {
     ) -> std::result::Result<(), E> {
         let threads = self.threads.min(jobs.size_hint().1.unwrap_or(usize::MAX));
         let jobs = Mutex::new(jobs);
-        let next = || jobs.lock().expect("taking a job does not panic").next();
-        let drain = || {
-            while let Some(job) = next() {
+        self.drain(threads, |_| lock(&jobs).next(), work)
+    }
+
+    /// As [`each`](Self::each), for jobs that lie in order in memory.
+    ///
+    /// Each thread works through a share of its own, and only then helps from the far end of
+    /// another. So pass after pass over the same data finds it in the same core's cache.
+    pub(super) fn sweep<J: Send>(self, jobs: &mut [J], work: impl Fn(&mut J) + Sync) -> Result<()> {
+        let share = jobs.len().div_ceil(self.threads.max(1)).max(1);
+        let shares = jobs.chunks_mut(share).map(|jobs| jobs.iter_mut());
+        let shares: Vec<_> = shares.map(Mutex::new).collect();
+        let next = |thread: usize| {
+            let own = lock(shares.get(thread)?).next();
+            own.or_else(|| shares.iter().find_map(|share| lock(share).next_back()))
+        };
+        self.drain(shares.len(), next, |job| {
+            work(job);
+            Ok(())
+        })
+    }
+
+    /// Has each of `threads` threads, numbered from this one, work until `next` has no job for it.
+    fn drain<J, E: From<Error> + Send>(
+        self,
+        threads: usize,
+        next: impl Fn(usize) -> Option<J> + Sync,
+        work: impl Fn(J) -> std::result::Result<(), E> + Sync,
+    ) -> std::result::Result<(), E> {
+        let drain = &|thread| {
+            while let Some(job) = next(thread) {
                 if (self.stop)() {
                     return Err(Error::Stopped.into());
                 }
@@ -79,19 +106,22 @@ impl<'a> Crew<'a> {
             Ok(())
         };
         if threads <= 1 {
-            return drain();
+            return drain(0);
         }
         thread::scope(|scope| {
+            let spawn = |thread| thread::Builder::new().spawn_scoped(scope, move || drain(thread));
             // A thread that the system refuses leaves its share to the others.
-            let others: Vec<_> = (1..threads)
-                .map_while(|_| thread::Builder::new().spawn_scoped(scope, drain).ok())
-                .collect();
+            let others: Vec<_> = (1..threads).map_while(|n| spawn(n).ok()).collect();
             others
                 .into_iter()
                 .map(join)
-                .fold(drain(), |first, other| first.and(other))
+                .fold(drain(0), |first, other| first.and(other))
         })
     }
+}
+
+fn lock<T>(jobs: &Mutex<T>) -> MutexGuard<'_, T> {
+    jobs.lock().expect("taking a job does not panic")
 }
 
 fn join<T>(thread: thread::ScopedJoinHandle<T>) -> T {

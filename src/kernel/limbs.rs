@@ -43,20 +43,39 @@ pub(super) fn negate(value: &mut [u64]) {
 
 /// `sum += factor · long`, for a short `factor`.
 pub(super) fn add_multiple(sum: &mut [u64], long: &[u64], factor: &BigInt) {
-    // Complementing twice turns the addition into a subtraction.
-    let complement = |sum: &mut [u64]| {
-        if factor.is_negative() {
-            sum.iter_mut().for_each(|limb| *limb = !*limb);
+    let digits = factor.magnitude().to_u64_digits();
+    for (digits, shift) in digits.chunks(3).zip((0..sum.len()).step_by(3)) {
+        let (sum, subtract) = (&mut sum[shift..], factor.is_negative());
+        match *digits {
+            [a] => add_rows(sum, long, [a], subtract),
+            [a, b] => add_rows(sum, long, [a, b], subtract),
+            [a, b, c] => add_rows(sum, long, [a, b, c], subtract),
+            _ => unreachable!("a chunk has one to three digits"),
         }
-    };
-    complement(sum);
-    for (shift, digit) in factor.iter_u64_digits().enumerate().take(sum.len()) {
-        let len = long.len().min(sum.len() - shift);
-        let (row, upper) = sum[shift..].split_at_mut(len);
-        let carry = add_row(row, long, digit);
-        add(upper, &[carry]);
     }
-    complement(sum);
+}
+
+/// `sum ±= digits · long`, in one pass over memory.
+fn add_rows<const N: usize>(sum: &mut [u64], long: &[u64], digits: [u64; N], subtract: bool) {
+    // Complementing before and after turns the addition into a subtraction.
+    let flip = if subtract { u64::MAX } else { 0 };
+    let (row, upper) = sum.split_at_mut(long.len().min(sum.len()));
+    let mut carry = [0; N];
+    for (limb, &other) in row.iter_mut().zip(long) {
+        let (mut lows, mut spill) = ([0; N], *limb ^ flip);
+        for i in 0..N {
+            let total = wide(other, digits[i]) + u128::from(carry[i]) + u128::from(spill);
+            (lows[i], spill) = (total as u64, (total >> 64) as u64);
+        }
+        *limb = lows[0] ^ flip;
+        carry[..N - 1].copy_from_slice(&lows[1..]);
+        carry[N - 1] = spill;
+    }
+    if subtract {
+        sub(upper, &carry);
+    } else {
+        add(upper, &carry);
+    }
 }
 
 /// `row += digit · long`, over the length of `row`. Returns the carry.
@@ -124,6 +143,26 @@ mod tests {
     use rand::RngExt;
 
     use super::*;
+
+    #[test]
+    fn a_multiple_of_either_sign_and_any_width_is_added_with_wrapping() {
+        let mut rng = crate::kernel::testing::rng();
+        let number = |limbs: &[u64]| {
+            let limbs = limbs.iter().rev();
+            limbs.fold(BigInt::ZERO, |high, &limb| (high << 64u8) + limb)
+        };
+        for sign in [1, -1].repeat(1000) {
+            let [mut sum, long, factor] = [(); 3].map(|()| {
+                let len = rng.random_range(0..9);
+                let limb = |_| [0, u64::MAX, rng.random()][rng.random_range(0..3)];
+                (0..len).map(limb).collect::<Vec<_>>()
+            });
+            let (factor, mask) = (number(&factor) * sign, number(&vec![u64::MAX; sum.len()]));
+            let expected = (number(&sum) + number(&long) * &factor) & mask;
+            add_multiple(&mut sum, &long, &factor);
+            assert_eq!(number(&sum), expected);
+        }
+    }
 
     #[test]
     fn a_quotient_is_less_than_two_below_the_true_one() {

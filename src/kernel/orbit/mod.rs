@@ -116,7 +116,7 @@ impl Expansion {
             self.root.resize(start, 0);
             self.proved = start;
         }
-        let mut workspace = Workspace::new::<S>(newton.factor_limbs(target))?;
+        let mut workspace = Workspace::new::<S>(newton.factor_limbs(target), crew)?;
         for &step in steps.iter().rev() {
             self.root = newton.step(simd, &self.root, step, &mut workspace, crew)?;
             self.proved = proved_limbs(&self.root);

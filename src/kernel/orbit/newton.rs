@@ -100,7 +100,7 @@ impl<'a> Newton<'a> {
         let x = &root[root.len() - n..];
 
         let mut by_x = Multiplier::new(simd, x, longest, workspace, crew)?;
-        let mut square = memory::zeroed(2 * n)?;
+        let mut square = memory::shared(2 * n, crew)?;
         by_x.square(&mut square)?;
         let (residual, reciprocal) = crew.for_limbs(n).both(
             || self.residual(x, &square, &mut by_x),

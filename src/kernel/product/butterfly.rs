@@ -89,17 +89,20 @@ impl<S: Modular, const FORWARD: bool> Butterflies<S, FORWARD> {
         }
     }
 
-    /// Two levels of a node, or of the same stretch of each of its quarters.
+    /// Two levels of a node, or of the same stretch of each of its quarters. `alongside` sees the
+    /// place of each butterfly, so that it can prefetch.
     #[inline(always)]
     pub(super) fn two_levels(
         self,
         quarters: [&mut [S::Vector]; 4],
         [w, low, high]: [Factor<S>; 3],
+        mut alongside: impl FnMut([&S::Vector; 4]),
     ) {
         let [q0, q1, q2, q3] = quarters;
         let len = q0.len();
         let (q1, q2, q3) = (&mut q1[..len], &mut q2[..len], &mut q3[..len]);
         for i in 0..len {
+            alongside([&q0[i], &q1[i], &q2[i], &q3[i]]);
             let (mut a, mut b, mut c, mut d) = (q0[i], q1[i], q2[i], q3[i]);
             if FORWARD {
                 ((a, c), (b, d)) = (self.pair::<true>(a, c, w), self.pair::<false>(b, d, w));

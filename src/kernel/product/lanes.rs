@@ -6,6 +6,8 @@
 use super::butterfly::{Butterflies, Factor};
 use super::field::{Field, Modular};
 use super::primes::Prime;
+use super::strips::STRIP_VECTORS;
+use crate::kernel::memory::prefetch;
 use crate::kernel::simd::MAX_LANES;
 
 pub(super) type Tile<S> = [<S as crate::kernel::simd::Simd>::Vector; MAX_LANES];
@@ -107,7 +109,10 @@ pub(super) fn deal<S: Modular>(
 #[inline(always)]
 fn load<S: Modular>(simd: S, limbs: &[u64], start: usize) -> S::Vector {
     match limbs.get(start..start + S::LANES) {
-        Some(whole) => simd.load(whole),
+        Some(whole) => {
+            prefetch(&whole[0], STRIP_VECTORS);
+            simd.load(whole)
+        }
         None if start >= limbs.len() => simd.splat(0),
         None => simd.load(&padded(&limbs[start..])),
     }

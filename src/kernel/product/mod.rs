@@ -16,6 +16,7 @@ mod portable;
 mod primes;
 mod recombine;
 mod shape;
+mod strips;
 mod subtree;
 #[cfg(test)]
 mod tests;
@@ -38,8 +39,8 @@ pub(super) struct Workspace(Vec<u64>);
 
 impl Workspace {
     /// For factors of up to `limbs` limbs.
-    pub(super) fn new<S: Modular>(limbs: usize) -> Result<Self> {
-        memory::zeroed(Self::limbs(limbs, S::LANES)).map(Workspace)
+    pub(super) fn new<S: Modular>(limbs: usize, crew: Crew) -> Result<Self> {
+        memory::shared(Self::limbs(limbs, S::LANES), crew).map(Workspace)
     }
 
     /// How many limbs of memory that takes, with some to spare for alignment.

@@ -5,6 +5,7 @@ use super::lanes::LaneLevels;
 use super::primes::PRIMES;
 use super::shape::Shape;
 use crate::error::Result;
+use crate::kernel::memory::prefetch;
 use crate::kernel::simd::MAX_LANES;
 use crate::kernel::simd::portable::wide;
 use crate::kernel::{Crew, limbs};
@@ -50,8 +51,9 @@ pub(super) fn recombine<S: Modular, const P: usize>(
             carry: [0; P],
         });
     }
-    crew.each(jobs.iter_mut().enumerate(), |(job, pieces)| {
-        let span = job * JOB_ROWS..rows.min((job + 1) * JOB_ROWS);
+    let mut starts: Vec<_> = (0..).step_by(JOB_ROWS).zip(&mut jobs).collect();
+    crew.sweep(&mut starts, |(start, pieces)| {
+        let span = *start..rows.min(*start + JOB_ROWS);
         simd.run(
             #[inline(always)]
             || fill_pieces(simd, shape, residues, span, pieces),
@@ -100,7 +102,11 @@ fn fill_pieces<S: Modular, const P: usize>(
         for row in (first..last).step_by(S::LANES) {
             let mut tiles = [[simd.splat(0); MAX_LANES]; P];
             for i in 0..P {
-                tiles[i] = joins[i].join(&residues[i * shape.rows() + row..]);
+                let rows = &residues[i * shape.rows() + row..][..S::LANES];
+                for row in rows {
+                    prefetch(row, 4 * BATCH_ROWS);
+                }
+                tiles[i] = joins[i].join(rows);
             }
             for segment in (0..S::LANES).filter(|&segment| pieces[segment].is_some()) {
                 // Garner's method: the coefficient is d₀ + p₀(d₁ + p₁(d₂ + …)).

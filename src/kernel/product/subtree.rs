@@ -4,6 +4,7 @@ use super::butterfly::{Butterflies, Factor, quarters};
 use super::field::{Field, Modular};
 use super::primes::{Prime, TABLED};
 use super::shape::Shape;
+use crate::kernel::memory::prefetch;
 
 const MAX_LEVELS: usize = TABLED.ilog2() as usize;
 
@@ -52,7 +53,7 @@ impl<S: Modular> Subtree<S> {
                     };
                     let firsts = [firsts[level], firsts[level + 1]];
                     for (offset, node) in data.chunks_exact_mut(data.len() >> level).enumerate() {
-                        with.two_levels(quarters(node), with.factors(firsts, offset));
+                        with.two_levels(quarters(node), with.factors(firsts, offset), |_| {});
                     }
                 }
                 if !FORWARD && odd == 1 {
@@ -85,6 +86,7 @@ impl<S: Modular> Subtree<S> {
                 let root = with.root(self.shape.depth - 1, self.node << (self.levels() - 1));
                 let minus = field.scale(self.simd.splat(self.prime.minus_one), field.factor(root));
                 let firsts = [field.factor(root), field.factor(minus)];
+                let size = data.len();
                 let blocks = data
                     .as_chunks_mut::<N>()
                     .0
@@ -95,6 +97,9 @@ impl<S: Modular> Subtree<S> {
                     // `by` backwards, and the block's coefficients from t^-N up to t^(N-1).
                     let (mut reversed, mut extended) = ([zero; N], [[zero; N]; 2]);
                     for i in 0..N {
+                        // The next subtree arrives while the multiplier is busy.
+                        prefetch(&by[i], size);
+                        prefetch(&block[i], size);
                         reversed[N - 1 - i] = field.operand(by[i]);
                         extended[0][i] = field.operand(field.mul(block[i], wrap));
                         extended[1][i] = field.operand(block[i]);

@@ -11,6 +11,7 @@ on_each_simd!(
     products_of_every_shape_are_exact,
     products_on_four_primes_are_exact,
     the_largest_coefficients_are_exact_in_a_deep_transform,
+    products_of_several_passes_are_exact_modulo_a_prime,
     a_window_of_a_wrapped_product_is_within_its_bound,
 );
 
@@ -60,7 +61,7 @@ fn check_products<S: Modular>(by_a: &mut Multiplier<S>, a: &[u64], b: &[u64]) {
 
 fn products_of_every_shape_are_exact<S: Modular>(simd: S) {
     let mut rng = rng();
-    let mut workspace = Workspace::new::<S>(5000).unwrap();
+    let mut workspace = Workspace::new::<S>(5000, Crew::new(1)).unwrap();
     let sizes = std::iter::successors(Some(1), |len| Some(len + 1 + len / 12));
     for len in sizes
         .take_while(|&len| len < 5000)
@@ -74,7 +75,7 @@ fn products_of_every_shape_are_exact<S: Modular>(simd: S) {
 
 fn products_on_four_primes_are_exact<S: Modular>(simd: S) {
     let mut rng = rng();
-    let mut workspace = Workspace::new::<S>(8000).unwrap();
+    let mut workspace = Workspace::new::<S>(8000, Crew::new(1)).unwrap();
     for len in [400, 1100, 3000] {
         let (a, b) = (awkward_limbs(&mut rng, len), awkward_limbs(&mut rng, len));
         let shape = Shape {
@@ -91,13 +92,29 @@ fn products_on_four_primes_are_exact<S: Modular>(simd: S) {
 fn the_largest_coefficients_are_exact_in_a_deep_transform<S: Modular>(simd: S) {
     let len = 70_001;
     let ones = vec![u64::MAX; len];
-    let mut workspace = Workspace::new::<S>(len).unwrap();
+    let mut workspace = Workspace::new::<S>(len, Crew::new(1)).unwrap();
     let mut out = vec![0; 2 * len];
     let mut by_ones = Multiplier::new(simd, &ones, len, &mut workspace, Crew::new(3)).unwrap();
     by_ones.square(&mut out).unwrap();
     let mut expected = [vec![0; len], ones.clone()].concat();
     (expected[0], expected[len]) = (1, u64::MAX - 1);
     assert_eq!(out.iter().zip(&expected).position(|(a, b)| a != b), None);
+}
+
+/// Too long for `num-bigint` to multiply quickly. The passes have 2, 4, and 4 then 2 levels.
+fn products_of_several_passes_are_exact_modulo_a_prime<S: Modular>(simd: S) {
+    let (mut rng, prime) = (rng(), (1u128 << 127) - 1);
+    for (rows, depth) in [(9_000, 2), (22_000, 4), (70_000, 6)] {
+        let (len, crew) = (rows * S::LANES / 2, Crew::new(2));
+        assert_eq!(Shape::new(len, S::LANES).subtree_depth(), depth);
+        let (a, b) = (awkward_limbs(&mut rng, len), awkward_limbs(&mut rng, len));
+        let mut workspace = Workspace::new::<S>(len, crew).unwrap();
+        let mut out = vec![0; 2 * len];
+        let mut by_a = Multiplier::new(simd, &a, len, &mut workspace, crew).unwrap();
+        by_a.times(&b, 0, &mut out).unwrap();
+        let [a, b, product] = [a, b, out].map(|limbs| number(&limbs) % prime);
+        assert_eq!(a * b % prime, product, "{len} limbs");
+    }
 }
 
 fn a_window_of_a_wrapped_product_is_within_its_bound<S: Modular>(simd: S) {
@@ -107,7 +124,7 @@ fn a_window_of_a_wrapped_product_is_within_its_bound<S: Modular>(simd: S) {
             awkward_limbs(&mut rng, len),
             awkward_limbs(&mut rng, 2 * len),
         );
-        let mut workspace = Workspace::new::<S>(len + 3).unwrap();
+        let mut workspace = Workspace::new::<S>(len + 3, Crew::new(1)).unwrap();
         let mut by_a = Multiplier::new(simd, &a, len + 3, &mut workspace, Crew::new(1)).unwrap();
         let mut out = vec![0; len + 4];
         by_a.times(&b, len - 2, &mut out).unwrap();

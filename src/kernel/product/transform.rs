@@ -1,16 +1,14 @@
 //! The order of work in a transform, and its division among threads.
+//!
+//! Above the subtrees the data does not fit the cache, so each pass over it does several levels.
 
-use super::butterfly::{Butterflies, quarters};
 use super::field::{Field, Modular};
-use super::lanes;
 use super::recombine::recombine;
 use super::shape::Shape;
+use super::strips::{MOST_LEVELS, STRIP_VECTORS, Strips};
 use super::subtree::Subtree;
 use crate::error::Result;
 use crate::kernel::Crew;
-
-/// Vectors that a thread takes at a time, in the passes that do not fit the cache.
-const JOB_VECTORS: usize = 4096;
 
 #[derive(Clone, Copy)]
 pub(super) struct Transform<'a, S> {
@@ -22,17 +20,13 @@ pub(super) struct Transform<'a, S> {
 impl<S: Modular> Transform<'_, S> {
     /// Takes a number's limbs down to the subtrees, for each prime in turn along `data`.
     pub(super) fn descend(self, limbs: &[u64], data: &mut [S::Vector]) -> Result<()> {
-        let rows = self.shape.rows();
-        let jobs = (data.chunks_mut(rows).zip(S::Field::primes())).flat_map(|(data, prime)| {
-            data.chunks_mut(JOB_VECTORS)
-                .enumerate()
-                .map(move |job| (prime, job))
-        });
-        self.crew.each(jobs, |(prime, (job, data))| {
-            lanes::deal(self.simd, prime, limbs, rows, job * JOB_VECTORS, data);
+        self.pass(0, data, |strips| {
+            strips.deal(limbs, self.shape.rows());
+            strips.transform::<true>();
         })?;
-        let mut depths = (0..self.shape.subtree_depth()).step_by(2);
-        depths.try_for_each(|depth| self.two_levels::<true>(depth, data))
+        self.pass_depths()
+            .skip(1)
+            .try_for_each(|depth| self.pass(depth, data, |strips| strips.transform::<true>()))
     }
 
     /// Calls `work` on each subtree, with its part of `left` and of `right`.
@@ -45,11 +39,10 @@ impl<S: Modular> Transform<'_, S> {
         let Transform { simd, shape, crew } = self;
         let depth = shape.subtree_depth();
         let size = shape.rows() >> depth;
-        let jobs = left
-            .chunks_mut(size)
-            .zip(right.chunks_mut(size))
-            .enumerate();
-        crew.each(jobs, |(index, (left, right))| {
+        let pairs = left.chunks_mut(size).zip(right.chunks_mut(size));
+        let mut jobs: Vec<_> = pairs.enumerate().collect();
+        crew.sweep(&mut jobs, |(index, (left, right))| {
+            let index = *index;
             let (prime, node) = (&S::Field::primes()[index >> depth], index % (1 << depth));
             work(
                 Subtree {
@@ -66,34 +59,41 @@ impl<S: Modular> Transform<'_, S> {
 
     /// Takes the subtrees back up, and writes the limbs from `from` on.
     pub(super) fn ascend(self, data: &mut [S::Vector], from: usize, out: &mut [u64]) -> Result<()> {
-        let mut depths = (0..self.shape.subtree_depth()).step_by(2).rev();
-        depths.try_for_each(|depth| self.two_levels::<false>(depth, data))?;
+        self.pass_depths()
+            .rev()
+            .try_for_each(|depth| self.pass(depth, data, |strips| strips.transform::<false>()))?;
         match self.shape.primes {
             3 => recombine::<S, 3>(self.simd, self.shape, data, from, out, self.crew),
             _ => recombine::<S, 4>(self.simd, self.shape, data, from, out, self.crew),
         }
     }
 
-    fn two_levels<const FORWARD: bool>(self, depth: usize, data: &mut [S::Vector]) -> Result<()> {
-        let nodes = data.chunks_mut(self.shape.rows() >> depth).enumerate();
-        let jobs = nodes.flat_map(|(index, node)| {
-            let [a, b, c, d] = quarters(node).map(|quarter| quarter.chunks_mut(JOB_VECTORS / 4));
-            a.zip(b)
-                .zip(c.zip(d))
-                .map(move |((a, b), (c, d))| (index, [a, b, c, d]))
+    fn pass_depths(self) -> impl DoubleEndedIterator<Item = usize> {
+        (0..self.shape.subtree_depth()).step_by(MOST_LEVELS)
+    }
+
+    /// Cuts each node at `depth` into strips, and calls `work` on each set of them.
+    fn pass(
+        self,
+        depth: usize,
+        data: &mut [S::Vector],
+        work: impl Fn(&mut Strips<S>) + Sync,
+    ) -> Result<()> {
+        let levels = MOST_LEVELS.min(self.shape.subtree_depth() - depth);
+        let size = self.shape.rows() >> depth;
+        let width = STRIP_VECTORS << (MOST_LEVELS - levels);
+        let jobs = data.chunks_mut(size).enumerate().flat_map(|(index, node)| {
+            let parts = node.chunks_mut(size >> levels);
+            let mut parts: Vec<_> = parts.map(|part| part.chunks_mut(width)).collect();
+            (0..size >> levels).step_by(width).map(move |first| Strips {
+                simd: self.simd,
+                prime: &S::Field::primes()[index >> depth],
+                depth,
+                node: index % (1 << depth),
+                first,
+                strips: parts.iter_mut().flat_map(Iterator::next).collect(),
+            })
         });
-        self.crew.each(jobs, |(index, quarters)| {
-            let (prime, node) = (&S::Field::primes()[index >> depth], index % (1 << depth));
-            self.simd.run(
-                #[inline(always)]
-                || {
-                    let with = Butterflies::<S, FORWARD>::new(self.simd, prime);
-                    let (field, root) = (with.field, with.root(depth + 1, 2 * node));
-                    let parent = field.scale(root, field.factor(root));
-                    let firsts = [field.factor(parent), field.factor(root)];
-                    with.two_levels(quarters, with.factors(firsts, 0));
-                },
-            );
-        })
+        self.crew.sweep(&mut jobs.collect::<Vec<_>>(), work)
     }
 }

@@ -1,0 +1,91 @@
+//! The middle of the transform: up to four levels of a node that is too large for the cache.
+
+use super::butterfly::Butterflies;
+use super::field::{Field, Modular};
+use super::lanes;
+use super::primes::Prime;
+use crate::kernel::memory::prefetch;
+
+/// Strips fall on the same cache sets, so more than 16 would not fit the ways.
+pub(super) const MOST_LEVELS: usize = 4;
+/// The length of each of 16 strips. They and the next 16 fit the L2 cache.
+pub(super) const STRIP_VECTORS: usize = 256;
+
+/// The same stretch of each of a node's 1, 4 or 16 equal parts. No butterfly of the levels between
+/// the node and its parts reaches outside them.
+pub(super) struct Strips<'a, S: Modular> {
+    pub(super) simd: S,
+    pub(super) prime: &'static Prime,
+    pub(super) depth: usize,
+    pub(super) node: usize,
+    /// Where each strip starts in its part.
+    pub(super) first: usize,
+    pub(super) strips: Vec<&'a mut [S::Vector]>,
+}
+
+impl<S: Modular> Strips<'_, S> {
+    /// Fills strips of the top node, which has `rows` rows, from a number's limbs.
+    pub(super) fn deal(&mut self, limbs: &[u64], rows: usize) {
+        let starts = (self.first..).step_by(rows / self.strips.len());
+        for (strip, start) in self.strips.iter_mut().zip(starts) {
+            lanes::deal(self.simd, self.prime, limbs, rows, start, strip);
+        }
+    }
+
+    pub(super) fn transform<const FORWARD: bool>(&mut self) {
+        let quarter = self.strips.len() / 4;
+        if quarter == 4 && !FORWARD {
+            self.lower_levels::<FORWARD>();
+        }
+        for strip in 0..quarter {
+            self.two_levels::<FORWARD>(self.depth, self.node, strip, quarter);
+        }
+        if quarter == 4 && FORWARD {
+            self.lower_levels::<FORWARD>();
+        }
+    }
+
+    fn lower_levels<const FORWARD: bool>(&mut self) {
+        for child in 0..4 {
+            self.two_levels::<FORWARD>(self.depth + 2, 4 * self.node + child, 4 * child, 1);
+        }
+    }
+
+    /// Two levels of `node`, on the four strips that are `step` apart from `strip` on.
+    fn two_levels<const FORWARD: bool>(
+        &mut self,
+        depth: usize,
+        node: usize,
+        strip: usize,
+        step: usize,
+    ) {
+        let (simd, prime) = (self.simd, self.prime);
+        let quarters = self
+            .strips
+            .get_disjoint_mut([0, 1, 2, 3].map(|i| strip + i * step))
+            .expect("the strips differ")
+            .map(|strip| &mut **strip);
+        // Each call prefetches the sequels of two strips. As a 4 by 4 chessboard, the upper levels'
+        // columns take the white squares and the lower levels' rows the black.
+        let is_odd = (strip + strip / 4 + usize::from(step == 1)) % 2 == 1;
+        let width = quarters[0].len();
+        simd.run(
+            #[inline(always)]
+            || {
+                let with = Butterflies::<S, FORWARD>::new(simd, prime);
+                let (field, root) = (with.field, with.root(depth + 1, 2 * node));
+                let parent = field.scale(root, field.factor(root));
+                let firsts = [field.factor(parent), field.factor(root)];
+                with.two_levels(
+                    quarters,
+                    with.factors(firsts, 0),
+                    #[inline(always)]
+                    |[a, b, c, d]| {
+                        prefetch(if is_odd { b } else { a }, width);
+                        prefetch(if is_odd { d } else { c }, width);
+                    },
+                );
+            },
+        );
+    }
+}
