@@ -88,7 +88,7 @@ fn ifma_instructions_for_eight_links() -> u32 {
 }
 
 fn chain_beside_common_generators(table: &Table, best: Kernel) {
-    let peers: [(&str, fn() -> f64); 3] = [
+    let peers: [(_, fn() -> _); 3] = [
         ("MT19937 (`rand_mt`)", || {
             ours::bytes_of(rand_mt::Mt::new(5489))
         }),
