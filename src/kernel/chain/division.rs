@@ -28,7 +28,8 @@ use std::ops::Add;
 
 use super::arithmetic::Limbs;
 use super::output::write_links;
-use super::{Link, ROOT_BITS};
+use super::{LINK_WORDS, Link, ROOT_BITS};
+use crate::kernel::memory::prefetch;
 use crate::kernel::simd::Simd;
 
 /// Room for the limbs of any instruction set, counted from 1.
@@ -63,7 +64,7 @@ pub(super) fn expand<S: Limbs>(
                 let high = simd.build(|lane| (m(lane) >> 64) as u64);
                 let mut divider = blank;
                 simd.start(&mut divider, low, high);
-                let doubts = simd.lanes(find_limbs(simd, divider, &mut slots));
+                let doubts = simd.lanes(find_limbs(simd, divider, &mut slots, &links[0][0]));
                 write_links(simd, &slots, links);
                 for ((&m, link), doubt) in ms.iter().zip(links).zip(doubts) {
                     if doubt != 0 {
@@ -77,7 +78,12 @@ pub(super) fn expand<S: Limbs>(
 
 /// Fills `slots[1..=LIMBS]`. Returns a vector that is zero in each settled lane.
 #[inline(always)]
-fn find_limbs<S: Limbs>(simd: S, mut divider: S::Divider, slots: &mut Slots<S>) -> S::Vector {
+fn find_limbs<S: Limbs>(
+    simd: S,
+    mut divider: S::Divider,
+    slots: &mut Slots<S>,
+    out: &u32,
+) -> S::Vector {
     let (zero, one) = (simd.splat(0), simd.splat(1));
     let first = simd.divide(&mut divider, zero, zero, simd.zero());
     (slots[0].s, slots[1].x) = (zero, first);
@@ -85,6 +91,7 @@ fn find_limbs<S: Limbs>(simd: S, mut divider: S::Divider, slots: &mut Slots<S>) 
         simd,
         divider,
         slots,
+        out,
         spill: zero,
         diagonal: simd.zero(),
         all_limbs: first,
@@ -114,6 +121,8 @@ struct Division<'a, S: Limbs> {
     simd: S,
     divider: S::Divider,
     slots: &'a mut Slots<S>,
+    /// The first word of the lanes' links.
+    out: &'a u32,
     /// The low part of the square's last column.
     spill: S::Vector,
     /// `-Σ xᵢsᵢ` over the slots from 2 on whose `s` is final.
@@ -128,6 +137,11 @@ impl<S: Limbs> Division<'_, S> {
     fn two_limbs(&mut self, middle: usize) {
         let (simd, k, half) = (self.simd, 2 * middle, S::LIMBS / 2);
         let Slot { x, .. } = self.slots[middle];
+        // Two cache lines of the links each time, so that writing them will not wait for memory.
+        if 32 * middle <= S::LANES * LINK_WORDS {
+            prefetch(self.out, 32 * middle - 32);
+            prefetch(self.out, 32 * middle - 16);
+        }
 
         let reach = (middle - 1).min(half - middle);
         let [even, mut odd_square] = self.two_columns(middle, reach, square_factors);
