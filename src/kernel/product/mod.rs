@@ -21,10 +21,12 @@ mod subtree;
 #[cfg(test)]
 mod tests;
 mod transform;
+mod tree;
 
 pub(super) use field::Modular;
 use shape::Shape;
 use transform::Transform;
+use tree::Pending;
 
 use super::simd::MAX_LANES;
 use super::simd::portable::wide;
@@ -55,7 +57,7 @@ pub(super) struct Multiplier<'a, S: Modular> {
     /// `None` for short factors.
     transform: Option<Transform<'a, S>>,
     factor: &'a [u64],
-    /// The factor's transform. Its subtrees are finished by the first product, while in cache.
+    /// The factor's transform. Its branches are finished by the first product, while in cache.
     kept: &'a mut [S::Vector],
     is_finished: bool,
     work: &'a mut [S::Vector],
@@ -119,18 +121,11 @@ impl<'a, S: Modular> Multiplier<'a, S> {
         if let Some(other) = other {
             transform.descend(other, self.work)?;
         }
-        let is_finished = std::mem::replace(&mut self.is_finished, true);
-        transform.subtrees(self.kept, self.work, |subtree, kept, work| {
-            if !is_finished {
-                subtree.transform::<true>(kept);
-            }
-            match other {
-                Some(_) => subtree.transform::<true>(work),
-                None => work.copy_from_slice(kept),
-            }
-            subtree.multiply(work, kept);
-            subtree.transform::<false>(work);
-        })?;
+        let pending = Pending {
+            kept: !std::mem::replace(&mut self.is_finished, true),
+            work: other.is_some(),
+        };
+        transform.multiply(self.kept, self.work, pending)?;
         transform.ascend(self.work, from, out)
     }
 }

@@ -3,7 +3,7 @@
 use super::butterfly::Butterflies;
 use super::field::{Field, Modular};
 use super::lanes;
-use super::primes::Prime;
+use super::tree::Node;
 use crate::kernel::memory::prefetch;
 
 /// Strips fall on the same cache sets, so more than 16 would not fit the ways.
@@ -14,21 +14,37 @@ pub(super) const STRIP_VECTORS: usize = 256;
 /// The same stretch of each of a node's 1, 4 or 16 equal parts. No butterfly of the levels between
 /// the node and its parts reaches outside them.
 pub(super) struct Strips<'a, S: Modular> {
-    pub(super) simd: S,
-    pub(super) prime: &'static Prime,
-    pub(super) depth: usize,
-    pub(super) node: usize,
+    node: Node<S>,
     /// Where each strip starts in its part.
-    pub(super) first: usize,
-    pub(super) strips: Vec<&'a mut [S::Vector]>,
+    first: usize,
+    strips: Vec<&'a mut [S::Vector]>,
 }
 
-impl<S: Modular> Strips<'_, S> {
+impl<'a, S: Modular> Strips<'a, S> {
+    /// Cuts a node's data into sets of strips, for a pass of 0, 2 or 4 levels.
+    pub(super) fn of(
+        node: Node<S>,
+        levels: usize,
+        data: &'a mut [S::Vector],
+    ) -> impl Iterator<Item = Self> {
+        let (size, width) = (
+            data.len() >> levels,
+            STRIP_VECTORS << (MOST_LEVELS - levels),
+        );
+        let parts = data.chunks_mut(size).map(|part| part.chunks_mut(width));
+        let mut parts: Vec<_> = parts.collect();
+        (0..size).step_by(width).map(move |first| Strips {
+            node,
+            first,
+            strips: parts.iter_mut().flat_map(Iterator::next).collect(),
+        })
+    }
+
     /// Fills strips of the top node, which has `rows` rows, from a number's limbs.
     pub(super) fn deal(&mut self, limbs: &[u64], rows: usize) {
         let starts = (self.first..).step_by(rows / self.strips.len());
         for (strip, start) in self.strips.iter_mut().zip(starts) {
-            lanes::deal(self.simd, self.prime, limbs, rows, start, strip);
+            lanes::deal(self.node.simd, self.node.prime, limbs, rows, start, strip);
         }
     }
 
@@ -38,7 +54,7 @@ impl<S: Modular> Strips<'_, S> {
             self.lower_levels::<FORWARD>();
         }
         for strip in 0..quarter {
-            self.two_levels::<FORWARD>(self.depth, self.node, strip, quarter);
+            self.two_levels::<FORWARD>(self.node, strip, quarter);
         }
         if quarter == 4 && FORWARD {
             self.lower_levels::<FORWARD>();
@@ -47,19 +63,18 @@ impl<S: Modular> Strips<'_, S> {
 
     fn lower_levels<const FORWARD: bool>(&mut self) {
         for child in 0..4 {
-            self.two_levels::<FORWARD>(self.depth + 2, 4 * self.node + child, 4 * child, 1);
+            self.two_levels::<FORWARD>(self.node.below(2, child), 4 * child, 1);
         }
     }
 
     /// Two levels of `node`, on the four strips that are `step` apart from `strip` on.
-    fn two_levels<const FORWARD: bool>(
-        &mut self,
-        depth: usize,
-        node: usize,
-        strip: usize,
-        step: usize,
-    ) {
-        let (simd, prime) = (self.simd, self.prime);
+    fn two_levels<const FORWARD: bool>(&mut self, node: Node<S>, strip: usize, step: usize) {
+        let Node {
+            simd,
+            prime,
+            depth,
+            index,
+        } = node;
         let quarters = self
             .strips
             .get_disjoint_mut([0, 1, 2, 3].map(|i| strip + i * step))
@@ -73,7 +88,7 @@ impl<S: Modular> Strips<'_, S> {
             #[inline(always)]
             || {
                 let with = Butterflies::<S, FORWARD>::new(simd, prime);
-                let (field, root) = (with.field, with.root(depth + 1, 2 * node));
+                let (field, root) = (with.field, with.root(depth + 1, 2 * index));
                 let parent = field.scale(root, field.factor(root));
                 let firsts = [field.factor(parent), field.factor(root)];
                 with.two_levels(

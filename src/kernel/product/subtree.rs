@@ -4,6 +4,7 @@ use super::butterfly::{Butterflies, Factor, quarters};
 use super::field::{Field, Modular};
 use super::primes::{Prime, TABLED};
 use super::shape::Shape;
+use super::tree::{Node, Pending};
 use crate::kernel::memory::prefetch;
 
 const MAX_LEVELS: usize = TABLED.ilog2() as usize;
@@ -11,13 +12,44 @@ const MAX_LEVELS: usize = TABLED.ilog2() as usize;
 /// Node `node` at the shape's subtree depth, and all below it, for one prime.
 #[derive(Clone, Copy)]
 pub(super) struct Subtree<S> {
-    pub(super) simd: S,
-    pub(super) prime: &'static Prime,
-    pub(super) shape: Shape,
-    pub(super) node: usize,
+    simd: S,
+    prime: &'static Prime,
+    shape: Shape,
+    node: usize,
 }
 
 impl<S: Modular> Subtree<S> {
+    pub(super) fn new(node: Node<S>, shape: Shape) -> Self {
+        Subtree {
+            simd: node.simd,
+            prime: node.prime,
+            shape,
+            node: node.index,
+        }
+    }
+
+    /// Leaves the product in `work`, and the finished transform in `kept`.
+    pub(super) fn multiply(self, kept: &mut [S::Vector], work: &mut [S::Vector], pending: Pending) {
+        if pending.kept {
+            self.transform::<true>(kept);
+        }
+        if pending.work {
+            self.transform::<true>(work);
+        } else {
+            work.copy_from_slice(kept);
+        }
+        match self.shape.block {
+            4 => self.multiply_blocks::<4>(work, kept),
+            5 => self.multiply_blocks::<5>(work, kept),
+            6 => self.multiply_blocks::<6>(work, kept),
+            7 => self.multiply_blocks::<7>(work, kept),
+            9 => self.multiply_blocks::<9>(work, kept),
+            11 => self.multiply_blocks::<11>(work, kept),
+            block => unreachable!("no shape has blocks of {block}"),
+        }
+        self.transform::<false>(work);
+    }
+
     fn levels(self) -> usize {
         self.shape.depth - self.shape.subtree_depth()
     }
@@ -35,7 +67,7 @@ impl<S: Modular> Subtree<S> {
         firsts
     }
 
-    pub(super) fn transform<const FORWARD: bool>(self, data: &mut [S::Vector]) {
+    fn transform<const FORWARD: bool>(self, data: &mut [S::Vector]) {
         self.simd.run(
             #[inline(always)]
             || {
@@ -64,18 +96,7 @@ impl<S: Modular> Subtree<S> {
     }
 
     /// Multiplies each block of `data` by the same block of `by`.
-    pub(super) fn multiply(self, data: &mut [S::Vector], by: &[S::Vector]) {
-        match self.shape.block {
-            4 => self.multiply_blocks::<4>(data, by),
-            5 => self.multiply_blocks::<5>(data, by),
-            6 => self.multiply_blocks::<6>(data, by),
-            7 => self.multiply_blocks::<7>(data, by),
-            9 => self.multiply_blocks::<9>(data, by),
-            11 => self.multiply_blocks::<11>(data, by),
-            block => unreachable!("no shape has blocks of {block}"),
-        }
-    }
-
+    ///
     /// Blocks `2j` and `2j + 1` are polynomials modulo `t^N - w(j)` and `t^N + w(j)`.
     fn multiply_blocks<const N: usize>(self, data: &mut [S::Vector], by: &[S::Vector]) {
         self.simd.run(

@@ -1,12 +1,14 @@
 //! The order of work in a transform, and its division among threads.
 //!
-//! Above the subtrees the data does not fit the cache, so each pass over it does several levels.
+//! A long transform does not fit the cache, so it crosses memory as seldom as it can. One pass goes
+//! down to the *branches*. Each branch is then finished depth first, and one pass comes back up.
 
 use super::field::{Field, Modular};
 use super::recombine::recombine;
 use super::shape::Shape;
-use super::strips::{MOST_LEVELS, STRIP_VECTORS, Strips};
+use super::strips::{MOST_LEVELS, Strips};
 use super::subtree::Subtree;
+use super::tree::{Node, Pending};
 use crate::error::Result;
 use crate::kernel::Crew;
 
@@ -18,82 +20,84 @@ pub(super) struct Transform<'a, S> {
 }
 
 impl<S: Modular> Transform<'_, S> {
-    /// Takes a number's limbs down to the subtrees, for each prime in turn along `data`.
+    /// Takes a number's limbs down to the branches, for each prime in turn along `data`.
     pub(super) fn descend(self, limbs: &[u64], data: &mut [S::Vector]) -> Result<()> {
-        self.pass(0, data, |strips| {
+        self.top_pass(data, |strips| {
             strips.deal(limbs, self.shape.rows());
             strips.transform::<true>();
-        })?;
-        self.pass_depths()
-            .skip(1)
-            .try_for_each(|depth| self.pass(depth, data, |strips| strips.transform::<true>()))
-    }
-
-    /// Calls `work` on each subtree, with its part of `left` and of `right`.
-    pub(super) fn subtrees(
-        self,
-        left: &mut [S::Vector],
-        right: &mut [S::Vector],
-        work: impl Fn(Subtree<S>, &mut [S::Vector], &mut [S::Vector]) + Sync,
-    ) -> Result<()> {
-        let Transform { simd, shape, crew } = self;
-        let depth = shape.subtree_depth();
-        let size = shape.rows() >> depth;
-        let pairs = left.chunks_mut(size).zip(right.chunks_mut(size));
-        let mut jobs: Vec<_> = pairs.enumerate().collect();
-        crew.sweep(&mut jobs, |(index, (left, right))| {
-            let index = *index;
-            let (prime, node) = (&S::Field::primes()[index >> depth], index % (1 << depth));
-            work(
-                Subtree {
-                    simd,
-                    prime,
-                    shape,
-                    node,
-                },
-                left,
-                right,
-            );
         })
     }
 
-    /// Takes the subtrees back up, and writes the limbs from `from` on.
+    /// Leaves the branches of the product in `work`, and the finished transform in `kept`.
+    pub(super) fn multiply(
+        self,
+        kept: &mut [S::Vector],
+        work: &mut [S::Vector],
+        pending: Pending,
+    ) -> Result<()> {
+        let depth = self.levels_from(0);
+        let size = self.shape.rows() >> depth;
+        let pairs = kept.chunks_mut(size).zip(work.chunks_mut(size));
+        let mut jobs: Vec<_> = pairs.enumerate().collect();
+        self.crew.sweep(&mut jobs, |(job, (kept, work))| {
+            let branch = self.top(*job >> depth).below(depth, *job % (1 << depth));
+            self.multiply_node(branch, kept, work, pending);
+        })
+    }
+
+    /// Takes the branches back up, and writes the limbs from `from` on.
     pub(super) fn ascend(self, data: &mut [S::Vector], from: usize, out: &mut [u64]) -> Result<()> {
-        self.pass_depths()
-            .rev()
-            .try_for_each(|depth| self.pass(depth, data, |strips| strips.transform::<false>()))?;
+        if self.levels_from(0) > 0 {
+            self.top_pass(data, |strips| strips.transform::<false>())?;
+        }
         match self.shape.primes {
             3 => recombine::<S, 3>(self.simd, self.shape, data, from, out, self.crew),
             _ => recombine::<S, 4>(self.simd, self.shape, data, from, out, self.crew),
         }
     }
 
-    fn pass_depths(self) -> impl DoubleEndedIterator<Item = usize> {
-        (0..self.shape.subtree_depth()).step_by(MOST_LEVELS)
+    fn multiply_node(
+        self,
+        node: Node<S>,
+        kept: &mut [S::Vector],
+        work: &mut [S::Vector],
+        pending: Pending,
+    ) {
+        let levels = self.levels_from(node.depth);
+        if levels == 0 {
+            return Subtree::new(node, self.shape).multiply(kept, work, pending);
+        }
+        for (data, is_pending) in [(&mut *kept, pending.kept), (&mut *work, pending.work)] {
+            if is_pending {
+                Strips::of(node, levels, data).for_each(|mut strips| strips.transform::<true>());
+            }
+        }
+        let size = kept.len() >> levels;
+        let parts = kept.chunks_mut(size).zip(work.chunks_mut(size));
+        for (part, (kept, work)) in parts.enumerate() {
+            self.multiply_node(node.below(levels, part), kept, work, pending);
+        }
+        Strips::of(node, levels, work).for_each(|mut strips| strips.transform::<false>());
     }
 
-    /// Cuts each node at `depth` into strips, and calls `work` on each set of them.
-    fn pass(
-        self,
-        depth: usize,
-        data: &mut [S::Vector],
-        work: impl Fn(&mut Strips<S>) + Sync,
-    ) -> Result<()> {
-        let levels = MOST_LEVELS.min(self.shape.subtree_depth() - depth);
-        let size = self.shape.rows() >> depth;
-        let width = STRIP_VECTORS << (MOST_LEVELS - levels);
-        let jobs = data.chunks_mut(size).enumerate().flat_map(|(index, node)| {
-            let parts = node.chunks_mut(size >> levels);
-            let mut parts: Vec<_> = parts.map(|part| part.chunks_mut(width)).collect();
-            (0..size >> levels).step_by(width).map(move |first| Strips {
-                simd: self.simd,
-                prime: &S::Field::primes()[index >> depth],
-                depth,
-                node: index % (1 << depth),
-                first,
-                strips: parts.iter_mut().flat_map(Iterator::next).collect(),
-            })
-        });
+    fn top_pass(self, data: &mut [S::Vector], work: impl Fn(&mut Strips<S>) + Sync) -> Result<()> {
+        let primes = data.chunks_mut(self.shape.rows()).enumerate();
+        let jobs =
+            primes.flat_map(|(prime, data)| Strips::of(self.top(prime), self.levels_from(0), data));
         self.crew.sweep(&mut jobs.collect::<Vec<_>>(), work)
+    }
+
+    fn top(self, prime: usize) -> Node<S> {
+        Node {
+            simd: self.simd,
+            prime: &S::Field::primes()[prime],
+            depth: 0,
+            index: 0,
+        }
+    }
+
+    /// How many levels one pass does from `depth`: none, once a node is a subtree.
+    fn levels_from(self, depth: usize) -> usize {
+        MOST_LEVELS.min(self.shape.subtree_depth() - depth)
     }
 }
