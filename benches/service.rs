@@ -86,7 +86,7 @@ async fn read(layout: &str, words: usize, floor: &str) {
         }
         rate(started)
     };
-    let (served, local) = in_pairs(5, served, local).await;
+    let (served, local) = in_pairs(9, served, local).await;
     let work = format!("`read --layout {layout}`, 2^{} words", words.ilog2());
     compare(&work, served, "one local thread", local, "MB/s", floor);
 }

@@ -21,12 +21,16 @@ const LEAST_MESSAGE_WORDS: u64 = 1 << 12;
 /// 512 KiB. Each message wakes four threads on its way, so smaller ones leave cores idle.
 const MOST_MESSAGE_WORDS: u64 = 1 << 17;
 
-/// One message of every live stream comes to about this. A stream buffers four at most, so
-/// memory grows far more slowly than the number of streams.
+/// One message of every live stream comes to about this. Most streams buffer four at
+/// most, so memory grows far more slowly than the number of streams.
 const ALL_MESSAGES_WORDS: u64 = 1 << 24;
 
 /// Messages computed ahead of the connection.
-pub const QUEUE: usize = 2;
+const QUEUE: usize = 2;
+
+/// The same for the first few streams. Only a deep queue keeps a lone stream's thread awake.
+const DEEP_QUEUE: usize = 8;
+const DEEP_STREAMS: i64 = 4;
 
 /// A chain keeps its thread for up to this many messages, while its reader keeps up and no other
 /// work waits. Waking a thread for every few would cost a third of the rate.
@@ -50,6 +54,12 @@ struct Orbit {
     memory: Reservation,
 }
 
+/// The queue of a new stream's messages, given how many streams are live.
+pub fn queue(live_streams: i64) -> (mpsc::Sender<Bytes>, mpsc::Receiver<Bytes>) {
+    let is_among_few = live_streams < DEEP_STREAMS;
+    mpsc::channel(if is_among_few { DEEP_QUEUE } else { QUEUE })
+}
+
 impl Feed {
     /// Sends the span's words. Dropping the future stops the work.
     pub async fn run(self, stream: StreamId, memory: Reservation) -> Result<(), Status> {
@@ -65,7 +75,8 @@ impl Feed {
     async fn chain(&self, mut generator: Generator) -> Result<(), Status> {
         while generator.position() < self.span.end {
             // Nothing else sends, so the room is still there when the turn comes.
-            drop(self.sender.reserve().await.map_err(reader_left)?);
+            let room = self.sender.reserve_many(self.sender.max_capacity() / 2);
+            drop(room.await.map_err(reader_left)?);
             let feed = self.clone();
             let turn = move |abandoned: &Abandoned| {
                 feed.chain_turn(&mut generator, abandoned)

@@ -10,7 +10,7 @@ use tokio::sync::{mpsc, oneshot};
 use tonic::Status;
 
 use super::access::Caller;
-use super::feed::{Feed, QUEUE};
+use super::feed::{self, Feed};
 use super::metrics::Counted;
 use super::span::Span;
 use super::{State, status};
@@ -54,7 +54,7 @@ pub async fn start(
 
     let stream = claim.stream();
     tracing::debug!(client = ?caller.client, %peer, task = stream.task(), span.start, span.end, "reading");
-    let (sender, data) = mpsc::channel(QUEUE);
+    let (sender, data) = feed::queue(state.metrics.live_streams.get());
     let (ended, stopping) = (claim.ended(), state.stopping.clone());
     let live = Counted::new(&state.metrics.live_streams);
     let feed = Feed {
