@@ -32,6 +32,7 @@ def main(program: str) -> None:
     generate += ["--words", str(BYTES // 4)]
     rng = STREAM.generator()
     plain = np.random.Generator(rng.bit_generator)
+    twister = np.random.Generator(np.random.MT19937(1))
     out = np.empty(1 << 20)
     cases: dict[str, Callable[[], object]] = {
         "Rust generator": lambda: subprocess.run(generate, stdout=subprocess.DEVNULL, check=True),
@@ -41,7 +42,8 @@ def main(program: str) -> None:
         "random(out=)": repeat(lambda _: rng.random(out=out), out.size),
         "words(2**20)": repeat(rng.bit_generator.words, 1 << 20, item_bytes=4),
         "random(2**20), a call a double": repeat(plain.random, 1 << 20),
-        "random(2**20), MT19937": repeat(np.random.Generator(np.random.MT19937(1)).random, 1 << 20),
+        "random(2**20), MT19937": repeat(twister.random, 1 << 20),
+        "random(2**26), MT19937": repeat(twister.random, 1 << 26),
     }
     seconds: dict[str, list[float]] = {name: [] for name in cases}
     for _ in range(ROUNDS):
