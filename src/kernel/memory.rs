@@ -5,10 +5,8 @@ use std::alloc::{Layout, alloc_zeroed};
 use super::Crew;
 use crate::error::{Error, Result};
 
-const HUGE_PAGE: usize = 2 << 20;
-
 /// `len` zero limbs, or an error where `vec!` would abort the process.
-pub(super) fn zeroed(len: usize) -> Result<Vec<u64>> {
+pub(super) fn zeroed(len: usize, crew: Crew) -> Result<Vec<u64>> {
     let refused = || {
         Error::OutOfMemory(format!(
             "the system refused {} MiB for a long orbit: use the chain layout, or read less far",
@@ -21,32 +19,33 @@ pub(super) fn zeroed(len: usize) -> Result<Vec<u64>> {
     if start.is_null() {
         return Err(refused());
     }
-    #[cfg(target_os = "linux")]
-    advise_huge_pages(start, layout.size());
     // SAFETY: the global allocator gave `start` for this capacity of `u64`, and zeroed all of it.
-    Ok(unsafe { Vec::from_raw_parts(start.cast(), len, len.max(1)) })
-}
-
-/// As [`zeroed`], for a buffer that threads will fill side by side. Each huge page is first touched
-/// by one of them, as two that fault on it together would both clear it.
-pub(super) fn shared(len: usize, crew: Crew) -> Result<Vec<u64>> {
-    let mut limbs = zeroed(len)?;
-    if size_of_val(&limbs[..]) >= 2 * HUGE_PAGE {
-        let firsts = limbs.iter_mut().step_by(HUGE_PAGE / size_of::<u64>());
-        crew.each(firsts, |limb| *limb = std::hint::black_box(0))?;
-    }
+    let mut limbs = unsafe { Vec::from_raw_parts(start.cast(), len, len.max(1)) };
+    map_pages(&mut limbs, crew)?;
     Ok(limbs)
 }
 
-/// Faults on small pages would otherwise take a third of a long orbit's time.
+/// Has the system map a buffer's pages in bulk, which costs less than a fault for each.
+///
+/// It does not ask for huge pages. They save a little more, but a virtual machine often has to
+/// fetch them back from its host, which can double an orbit's time.
 #[cfg(target_os = "linux")]
-fn advise_huge_pages(start: *mut u8, size: usize) {
-    let skip = start.addr().next_multiple_of(HUGE_PAGE) - start.addr();
-    let whole = size.saturating_sub(skip) / HUGE_PAGE * HUGE_PAGE;
-    if whole > 0 {
-        // SAFETY: the range lies inside the allocation, and this advice changes no contents.
-        unsafe { libc::madvise(start.add(skip).cast(), whole, libc::MADV_HUGEPAGE) };
-    }
+fn map_pages(limbs: &mut [u64], crew: Crew) -> Result<()> {
+    /// A multiple of every page size, so that no two threads meet in a page.
+    const PIECE: usize = 2 << 20;
+    let skip = limbs.as_ptr().align_offset(PIECE).min(limbs.len());
+    let pieces = limbs[skip..].chunks_mut(PIECE / size_of::<u64>());
+    crew.each(pieces, |piece| {
+        let (start, size) = (piece.as_mut_ptr().cast(), size_of_val(piece));
+        // SAFETY: the range is borrowed, and this advice changes no contents. Before Linux 5.14 it
+        // fails, and pages are mapped as they are touched.
+        unsafe { libc::madvise(start, size, libc::MADV_POPULATE_WRITE) };
+    })
+}
+
+#[cfg(not(target_os = "linux"))]
+fn map_pages(_: &mut [u64], _: Crew) -> Result<()> {
+    Ok(())
 }
 
 /// Starts to bring the value `ahead` places past `value` into the L2 cache. It need not exist.

@@ -100,7 +100,7 @@ impl<'a> Newton<'a> {
         let x = &root[root.len() - n..];
 
         let mut by_x = Multiplier::new(simd, x, longest, workspace, crew)?;
-        let mut square = memory::shared(2 * n, crew)?;
+        let mut square = memory::zeroed(2 * n, crew)?;
         by_x.square(&mut square)?;
         let (residual, reciprocal) = crew.for_limbs(n).both(
             || self.residual(x, &square, &mut by_x),
@@ -143,7 +143,7 @@ impl<'a> Newton<'a> {
         by_x: &mut Multiplier<S>,
     ) -> Result<Vec<u64>> {
         let ([b, c, _], n) = (self.seed.coefficients(), x.len());
-        let mut residual = memory::zeroed(LOW_GUARD + n + self.whole)?;
+        let mut residual = memory::zeroed(LOW_GUARD + n + self.whole, Crew::new(1))?;
         by_x.times(square, n - LOW_GUARD, &mut residual)?;
         limbs::add_multiple(&mut residual[LOW_GUARD..], square, b);
         limbs::add_multiple(&mut residual[LOW_GUARD + n..], x, c);
@@ -153,7 +153,7 @@ impl<'a> Newton<'a> {
     /// `B^(n + whole) / f'(α)`, after the divisor's width in spare limbs.
     fn reciprocal(&self, x: &[u64], square: &[u64]) -> Result<Vec<u64>> {
         let (n, whole) = (x.len(), self.whole);
-        let mut quotient = memory::zeroed(self.discriminant.width + n + whole + 1)?;
+        let mut quotient = memory::zeroed(self.discriminant.width + n + whole + 1, Crew::new(1))?;
         limbs::add_multiple(&mut quotient[whole + n..], &[1], &self.numerator[0]);
         limbs::add_multiple(&mut quotient[whole..], x, &self.numerator[1]);
         limbs::add_multiple(&mut quotient[whole..], square, &self.numerator[2]);

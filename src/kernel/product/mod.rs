@@ -42,7 +42,7 @@ pub(super) struct Workspace(Vec<u64>);
 impl Workspace {
     /// For factors of up to `limbs` limbs.
     pub(super) fn new<S: Modular>(limbs: usize, crew: Crew) -> Result<Self> {
-        memory::shared(Self::limbs(limbs, S::LANES), crew).map(Workspace)
+        memory::zeroed(Self::limbs(limbs, S::LANES), crew).map(Workspace)
     }
 
     /// How many limbs of memory that takes, with some to spare for alignment.
