@@ -28,7 +28,7 @@ const ALL_MESSAGES_WORDS: u64 = 1 << 24;
 /// Messages computed ahead of the connection.
 const QUEUE: usize = 2;
 
-/// The same for the first few streams. Only a deep queue keeps a lone stream's thread awake.
+/// The same for a chain among few streams. Only a deep queue keeps a lone chain's thread awake.
 const DEEP_QUEUE: usize = 8;
 const DEEP_STREAMS: i64 = 4;
 
@@ -55,9 +55,9 @@ struct Orbit {
 }
 
 /// The queue of a new stream's messages, given how many streams are live.
-pub fn queue(live_streams: i64) -> (mpsc::Sender<Bytes>, mpsc::Receiver<Bytes>) {
-    let is_among_few = live_streams < DEEP_STREAMS;
-    mpsc::channel(if is_among_few { DEEP_QUEUE } else { QUEUE })
+pub fn queue(layout: Layout, live_streams: i64) -> (mpsc::Sender<Bytes>, mpsc::Receiver<Bytes>) {
+    let is_deep = layout == Layout::Chain && live_streams < DEEP_STREAMS;
+    mpsc::channel(if is_deep { DEEP_QUEUE } else { QUEUE })
 }
 
 impl Feed {

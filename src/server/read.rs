@@ -54,7 +54,7 @@ pub async fn start(
 
     let stream = claim.stream();
     tracing::debug!(client = ?caller.client, %peer, task = stream.task(), span.start, span.end, "reading");
-    let (sender, data) = feed::queue(state.metrics.live_streams.get());
+    let (sender, data) = feed::queue(span.layout, state.metrics.live_streams.get());
     let (ended, stopping) = (claim.ended(), state.stopping.clone());
     let live = Counted::new(&state.metrics.live_streams);
     let feed = Feed {
