@@ -1,11 +1,12 @@
 //! The `ledger` command.
 
-use std::io::{self, BufWriter, Read};
+use std::io::{self, BufWriter};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow};
 
+use super::input::contents;
 use crate::pool::Allocation;
 use crate::pool::ledger::{Draft, IfMissing, Ledger, Location, export, transfer};
 
@@ -113,11 +114,5 @@ async fn write_export(ledger: &dyn Ledger, file: &Path) -> Result<usize> {
 }
 
 fn read_export(file: &Path) -> Result<Vec<Allocation>> {
-    let mut bytes = Vec::new();
-    if file == Path::new("-") {
-        io::stdin().read_to_end(&mut bytes)?;
-    } else {
-        bytes = std::fs::read(file)?;
-    }
-    export::parse(&bytes)
+    export::parse(&contents(file)?)
 }

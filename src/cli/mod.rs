@@ -5,6 +5,7 @@ mod differences;
 mod fields;
 mod figure;
 mod generate;
+mod input;
 mod inspect;
 mod ledger;
 mod mt19937;

@@ -1,12 +1,12 @@
 //! The `verify` command: a file's words against a stream or a seed.
 
-use std::io::{self, Read};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
 use clap::ValueEnum;
 use serde_json::json;
 
+use super::input::contents;
 use super::output::parse_count;
 use super::progress;
 use super::report::Report;
@@ -89,12 +89,4 @@ pub(super) fn run(args: Args) -> Result<()> {
         json!({"index": index, "position": position, "found": found, "expected": expected});
     args.report.print([line], &json)?;
     bail!("{name} does not match {source}")
-}
-
-fn contents(file: &Path) -> io::Result<Vec<u8>> {
-    if file != Path::new("-") {
-        return std::fs::read(file);
-    }
-    let mut bytes = Vec::new();
-    io::stdin().read_to_end(&mut bytes).map(|_| bytes)
 }
