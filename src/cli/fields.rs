@@ -11,7 +11,7 @@ use super::remote::{Remote, explain};
 use super::report::Report;
 use crate::audit::fields::{Census, MAX_SEEDS, Seeds, census};
 use crate::kernel::Crew;
-use crate::stream::seed_of;
+use crate::stream::minus_d_of;
 use crate::{Family, Layout, SeedSet, StreamId};
 
 const EXAMPLES: &str = "\
@@ -74,20 +74,17 @@ pub(super) fn run(args: Args) -> Result<()> {
     }
     if let Some(set) = &args.set {
         let size = size_up_to(set, MAX_SEEDS)?;
-        let census = with_progress(set, &Seeds::First(size as usize), size);
+        let census = with_progress(set, &Seeds::First(size as usize));
         return args.print(set.to_string(), size, &census, ("d", |index| -1 - index));
     }
     let family = args.family.map_or_else(|| args.family_of_job(), Ok)?;
     let tasks = args.tasks.expect("clap requires it");
-    let minus_ds = (0..tasks).map(|task| {
-        let seed = seed_of(StreamId::new(Layout::Orbit, family, task)?, 0);
-        Ok(u128::try_from(seed.coefficients()[2].magnitude())?)
-    });
+    let minus_ds =
+        (0..tasks).map(|task| Ok(minus_d_of(StreamId::new(Layout::Orbit, family, task)?, 0)));
     let minus_ds: Vec<u128> = minus_ds.collect::<Result<_>>()?;
     let census = with_progress(
         &SeedSet::new(0, family.coefficient())?,
         &Seeds::Listed(&minus_ds),
-        tasks,
     );
     args.print(
         format!("family {family}"),
@@ -108,8 +105,8 @@ pub(super) fn size_up_to(set: &SeedSet, most: u64) -> Result<u64> {
     })
 }
 
-fn with_progress(set: &SeedSet, seeds: &Seeds, count: u64) -> Census {
-    let bar = progress::of(count, "seeds");
+fn with_progress(set: &SeedSet, seeds: &Seeds) -> Census {
+    let bar = progress::of(seeds.count() as u64, "seeds");
     census(set, seeds, |done| bar.inc(done as u64))
 }
 

@@ -13,4 +13,4 @@ pub use generator::Generator;
 pub use id::{Layout, StreamId};
 pub use orbit::Orbit;
 #[cfg(feature = "cli")]
-pub(crate) use scatter::seed_of;
+pub(crate) use scatter::{minus_d_of, seed_of};

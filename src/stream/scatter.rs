@@ -16,10 +16,19 @@ pub(super) const BATCH: usize = 64;
 
 /// The seed of one link of a stream.
 pub(crate) fn seed_of(id: StreamId, link: u64) -> Seed {
+    Seed::new(
+        0,
+        id.family().coefficient(),
+        -minus_d_of(id, link).cast_signed(),
+    )
+    .expect("-d is from 1 to c, which makes a seed")
+}
+
+/// `-d` for that seed.
+pub(crate) fn minus_d_of(id: StreamId, link: u64) -> u128 {
     let mut minus_d = [0];
     minus_ds(id, link, &mut minus_d);
-    Seed::new(0, id.family().coefficient(), -minus_d[0].cast_signed())
-        .expect("-d is from 1 to c, which makes a seed")
+    minus_d[0]
 }
 
 /// `-d` for the seeds of links `first`, `first + 1`, ….

@@ -27,6 +27,15 @@ pub(crate) enum Seeds<'a> {
     Listed(&'a [u128]),
 }
 
+impl Seeds<'_> {
+    pub(crate) fn count(&self) -> usize {
+        match self {
+            Seeds::First(count) => *count,
+            Seeds::Listed(values) => values.len(),
+        }
+    }
+}
+
 pub(crate) struct Census {
     pub(crate) distinct: usize,
     /// The fields with more than one seed, as sorted indices of seeds.
@@ -75,10 +84,7 @@ pub(crate) const MAX_SEEDS: u64 = 1 << INDEX_BITS;
 /// Where `b² - 3c` is no square modulo `p`, no discriminant of the set is a multiple of `p`, and the
 /// count is a table look-up. There is no such prime when `b² = 3c`.
 fn fingerprints(set: &SeedSet, seeds: &Seeds) -> Vec<u64> {
-    let count = match seeds {
-        Seeds::First(count) => *count,
-        Seeds::Listed(values) => values.len(),
-    };
+    let count = seeds.count();
     assert!(count as u64 <= MAX_SEEDS);
     let [b, c] = set.coefficients();
     let gap = b * b - 3u8 * c;
