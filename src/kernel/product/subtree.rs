@@ -2,32 +2,21 @@
 
 use super::butterfly::{Butterflies, Factor, quarters};
 use super::field::{Field, Modular};
-use super::primes::{Prime, TABLED};
+use super::primes::TABLED;
 use super::shape::Shape;
 use super::tree::{Node, Pending};
 use crate::kernel::memory::prefetch;
 
 const MAX_LEVELS: usize = TABLED.ilog2() as usize;
 
-/// Node `node` at the shape's subtree depth, and all below it, for one prime.
+/// A node at the shape's subtree depth, and all below it.
 #[derive(Clone, Copy)]
 pub(super) struct Subtree<S> {
-    simd: S,
-    prime: &'static Prime,
-    shape: Shape,
-    node: usize,
+    pub(super) top: Node<S>,
+    pub(super) shape: Shape,
 }
 
 impl<S: Modular> Subtree<S> {
-    pub(super) fn new(node: Node<S>, shape: Shape) -> Self {
-        Subtree {
-            simd: node.simd,
-            prime: node.prime,
-            shape,
-            node: node.index,
-        }
-    }
-
     /// Leaves the product in `work`, and the finished transform in `kept`.
     pub(super) fn multiply(self, kept: &mut [S::Vector], work: &mut [S::Vector], pending: Pending) {
         if pending.kept {
@@ -51,14 +40,14 @@ impl<S: Modular> Subtree<S> {
     }
 
     fn levels(self) -> usize {
-        self.shape.depth - self.shape.subtree_depth()
+        self.shape.depth - self.top.depth
     }
 
     /// `w` of the first node of each level.
     #[inline(always)]
     fn firsts<const FORWARD: bool>(self, with: Butterflies<S, FORWARD>) -> [Factor<S>; MAX_LEVELS] {
         let last = self.levels() - 1;
-        let mut root = with.root(self.shape.depth - 1, self.node << last);
+        let mut root = with.root(self.shape.depth - 1, self.top.index << last);
         let mut firsts = [with.field.factor(root); MAX_LEVELS];
         for level in (0..last).rev() {
             root = with.field.scale(root, firsts[level + 1]);
@@ -68,10 +57,10 @@ impl<S: Modular> Subtree<S> {
     }
 
     fn transform<const FORWARD: bool>(self, data: &mut [S::Vector]) {
-        self.simd.run(
+        self.top.simd.run(
             #[inline(always)]
             || {
-                let with = Butterflies::<S, FORWARD>::new(self.simd, self.prime);
+                let with = Butterflies::<S, FORWARD>::new(self.top.simd, self.top.prime);
                 let (firsts, levels) = (self.firsts(with), self.levels());
                 let odd = levels % 2;
                 if FORWARD && odd == 1 {
@@ -99,13 +88,16 @@ impl<S: Modular> Subtree<S> {
     ///
     /// Blocks `2j` and `2j + 1` are polynomials modulo `t^N - w(j)` and `t^N + w(j)`.
     fn multiply_blocks<const N: usize>(self, data: &mut [S::Vector], by: &[S::Vector]) {
-        self.simd.run(
+        self.top.simd.run(
             #[inline(always)]
             || {
-                let with = Butterflies::<S, true>::new(self.simd, self.prime);
-                let (field, zero) = (with.field, self.simd.splat(0));
-                let root = with.root(self.shape.depth - 1, self.node << (self.levels() - 1));
-                let minus = field.scale(self.simd.splat(self.prime.minus_one), field.factor(root));
+                let with = Butterflies::<S, true>::new(self.top.simd, self.top.prime);
+                let (field, zero) = (with.field, self.top.simd.splat(0));
+                let root = with.root(self.shape.depth - 1, self.top.index << (self.levels() - 1));
+                let minus = field.scale(
+                    self.top.simd.splat(self.top.prime.minus_one),
+                    field.factor(root),
+                );
                 let firsts = [field.factor(root), field.factor(minus)];
                 let size = data.len();
                 let blocks = data

@@ -65,7 +65,11 @@ impl<S: Modular> Transform<'_, S> {
     ) {
         let levels = self.levels_from(node.depth);
         if levels == 0 {
-            return Subtree::new(node, self.shape).multiply(kept, work, pending);
+            let subtree = Subtree {
+                top: node,
+                shape: self.shape,
+            };
+            return subtree.multiply(kept, work, pending);
         }
         for (data, is_pending) in [(&mut *kept, pending.kept), (&mut *work, pending.work)] {
             if is_pending {
