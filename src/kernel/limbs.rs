@@ -143,24 +143,22 @@ mod tests {
     use rand::RngExt;
 
     use super::*;
+    use crate::kernel::testing::number;
 
     #[test]
     fn a_multiple_of_either_sign_and_any_width_is_added_with_wrapping() {
         let mut rng = crate::kernel::testing::rng();
-        let number = |limbs: &[u64]| {
-            let limbs = limbs.iter().rev();
-            limbs.fold(BigInt::ZERO, |high, &limb| (high << 64u8) + limb)
-        };
+        let signed = |limbs: &[u64]| BigInt::from(number(limbs));
         for sign in [1, -1].repeat(1000) {
             let [mut sum, long, factor] = [(); 3].map(|()| {
                 let len = rng.random_range(0..9);
                 let limb = |_| [0, u64::MAX, rng.random()][rng.random_range(0..3)];
                 (0..len).map(limb).collect::<Vec<_>>()
             });
-            let (factor, mask) = (number(&factor) * sign, number(&vec![u64::MAX; sum.len()]));
-            let expected = (number(&sum) + number(&long) * &factor) & mask;
+            let (factor, mask) = (signed(&factor) * sign, signed(&vec![u64::MAX; sum.len()]));
+            let expected = (signed(&sum) + signed(&long) * &factor) & mask;
             add_multiple(&mut sum, &long, &factor);
-            assert_eq!(number(&sum), expected);
+            assert_eq!(signed(&sum), expected);
         }
     }
 
@@ -168,18 +166,17 @@ mod tests {
     fn a_quotient_is_less_than_two_below_the_true_one() {
         let mut rng = crate::kernel::testing::rng();
         for _ in 0..2000 {
-            let mut number = |words: std::ops::Range<usize>| {
+            let mut draw = |words: std::ops::Range<usize>| {
                 let len = rng.random_range(words);
                 let mut word = || [0, u32::MAX, u32::MAX, rng.random()][rng.random_range(0..4)];
                 BigUint::new((0..len).map(|_| word()).collect())
             };
-            let (divisor, dividend) = (number(1..13) + 1u8, number(0..40));
+            let (divisor, dividend) = (draw(1..13) + 1u8, draw(0..40));
             let scaled = Divisor::new(&divisor);
             let mut limbs = (&dividend * &scaled.scale).to_u64_digits();
             limbs.resize(scaled.width + 21, 0);
             scaled.divide(&mut limbs);
-            let digits = limbs[scaled.width..].iter().rev();
-            let quotient = digits.fold(BigUint::ZERO, |high, &limb| (high << 64u8) + limb);
+            let quotient = number(&limbs[scaled.width..]);
             assert!(
                 (&dividend / &divisor - quotient).bits() <= 1,
                 "{dividend} / {divisor}"

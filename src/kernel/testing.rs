@@ -1,6 +1,13 @@
 //! What the kernels' tests share.
 
+use num_bigint::BigUint;
 use rand::SeedableRng;
+
+/// The number that has these limbs, lowest first.
+pub(super) fn number(limbs: &[u64]) -> BigUint {
+    let bytes: Vec<u8> = limbs.iter().flat_map(|limb| limb.to_le_bytes()).collect();
+    BigUint::from_bytes_le(&bytes)
+}
 
 pub(super) fn rng() -> rand_pcg::Pcg64 {
     rand_pcg::Pcg64::seed_from_u64(170_608_472)

@@ -1,9 +1,9 @@
-use num_bigint::{BigInt, BigUint};
+use num_bigint::BigInt;
 
 use super::{Expansion, proved_limbs};
 use crate::kernel::Crew;
 use crate::kernel::product::Modular;
-use crate::kernel::testing::on_each_simd;
+use crate::kernel::testing::{number, on_each_simd};
 
 on_each_simd!(every_step_keeps_the_root_within_two_units);
 
@@ -17,8 +17,7 @@ fn every_step_keeps_the_root_within_two_units<S: Modular>(simd: S) {
         for limbs in (1..90).chain([333, 700]) {
             let mut expansion = Expansion::new(seed.clone(), u64::MAX);
             expansion.refine(simd, limbs, Crew::new(1)).unwrap();
-            let root = expansion.root.iter().rev();
-            let root = root.fold(BigUint::ZERO, |high, &limb| (high << 64u8) + limb);
+            let root = number(&expansion.root);
             let error = BigInt::from(seed.leading_bits(64 * limbs as u64)) - BigInt::from(root);
             assert!(
                 (-2..=1).contains(&i8::try_from(error).unwrap()),

@@ -5,7 +5,7 @@ use super::primes::{PRIMES, THREE_PRIME_TERMS};
 use super::shape::Shape;
 use super::{Modular, Multiplier, Workspace};
 use crate::kernel::Crew;
-use crate::kernel::testing::{on_each_simd, rng};
+use crate::kernel::testing::{number, on_each_simd, rng};
 
 on_each_simd!(
     products_of_every_shape_are_exact,
@@ -14,15 +14,6 @@ on_each_simd!(
     products_of_several_passes_are_exact_modulo_a_prime,
     a_window_of_a_wrapped_product_is_within_its_bound,
 );
-
-fn number(limbs: &[u64]) -> BigUint {
-    BigUint::from_bytes_le(
-        &limbs
-            .iter()
-            .flat_map(|limb| limb.to_le_bytes())
-            .collect::<Vec<_>>(),
-    )
-}
 
 /// Limbs from the ends of each range as well as from the middle.
 fn awkward_limbs(rng: &mut impl RngExt, len: usize) -> Vec<u64> {
