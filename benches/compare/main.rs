@@ -20,7 +20,7 @@ use trueorbit::Kernel;
 const LINK_BITS: u64 = 4352;
 const NEWTON: &str = "`gmp_peer newton`";
 
-/// Powers of two and lengths between them. The last kind just overflows a transform.
+/// Powers of two, which the warm-up takes just past a transform's size, and lengths between them.
 const LENGTHS: [(&str, u64); 6] = [
     ("10⁶", 1_000_000),
     ("2²⁰", 1 << 20),

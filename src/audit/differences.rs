@@ -51,13 +51,9 @@ pub(crate) fn test(mut row: Vec<u32>, positions: usize) -> Finding {
             log_p,
         }
     });
-    let worst = findings
+    findings
         .min_by(|a, b| a.log_p.total_cmp(&b.log_p))
-        .expect("there are orders");
-    Finding {
-        log_p: worst.log_p.min(0.0),
-        ..worst
-    }
+        .expect("there are orders")
 }
 
 /// Chernoff's bound on the binomial tail beyond `hits`, as a logarithm.
