@@ -11,19 +11,10 @@ use tonic::Status;
 
 use super::State;
 use super::kernels::{Abandoned, Length};
+use super::messages::Share;
 use super::quota::{Quota, Reservation};
 use super::span::{LEAST_PIECE, Span};
 use crate::{Error, Generator, Layout, StreamId};
-
-/// Messages end on multiples of this, where the chain kernel is at full speed.
-const LEAST_MESSAGE_WORDS: u64 = 1 << 12;
-
-/// 512 KiB. Each message wakes four threads on its way, so smaller ones leave cores idle.
-const MOST_MESSAGE_WORDS: u64 = 1 << 17;
-
-/// One message of every live stream comes to about this. Most streams buffer four at
-/// most, so memory grows far more slowly than the number of streams.
-const ALL_MESSAGES_WORDS: u64 = 1 << 24;
 
 /// Messages computed ahead of the connection.
 const QUEUE: usize = 2;
@@ -43,6 +34,7 @@ const SHORT_ORBIT_WORDS: u64 = 1 << 15;
 pub struct Feed {
     pub state: Arc<State>,
     pub quota: Arc<Quota>,
+    pub share: Arc<Share>,
     pub span: Span,
     pub sender: mpsc::Sender<Bytes>,
 }
@@ -89,10 +81,11 @@ impl Feed {
 
     fn chain_turn(&self, generator: &mut Generator, abandoned: &Abandoned) -> Result<(), Status> {
         for sent in 1..=MESSAGES_A_TURN {
-            let words = self.message_words(generator.position());
-            let (1.., Ok(room)) = (words, self.sender.try_reserve()) else {
+            let position = generator.position();
+            let (true, Ok(room)) = (position < self.span.end, self.sender.try_reserve()) else {
                 break;
             };
+            let words = self.message_words(position);
             room.send(little_endian(next_words(generator, words)?));
             if abandoned() || (sent >= QUEUE && self.state.kernels.are_wanted()) {
                 break;
@@ -153,13 +146,9 @@ impl Feed {
         Ok(())
     }
 
-    /// The size of the message at `position`. Sizes double from the least, so the first words
-    /// leave early and a short look costs little.
     fn message_words(&self, position: u64) -> u64 {
-        let streams = self.state.metrics.live_streams.get().max(1) as u64;
-        let words = (position - self.span.start).min(ALL_MESSAGES_WORDS / streams);
-        let end = position + words.clamp(LEAST_MESSAGE_WORDS, MOST_MESSAGE_WORDS);
-        (end - end % LEAST_MESSAGE_WORDS).min(self.span.end) - position
+        let live_streams = self.state.metrics.live_streams.get();
+        self.share.words_at(position, self.span, live_streams)
     }
 
     async fn compute<T: Send + 'static>(

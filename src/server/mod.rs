@@ -13,6 +13,7 @@ mod kernels;
 mod limits;
 mod listener;
 mod memory;
+mod messages;
 mod metrics;
 mod observed;
 mod quota;

@@ -12,6 +12,7 @@ use tonic::Status;
 
 use super::Limits;
 use super::kernels::Turns;
+use super::messages::Shares;
 use super::metrics::Metrics;
 use crate::pool::Client;
 
@@ -32,6 +33,7 @@ pub struct Quotas {
 
 pub struct Quota {
     pub turns: Turns,
+    pub messages: Shares,
     limits: Limits,
     streams: Arc<Semaphore>,
     /// When the allocations made so far would be paid for, at the permitted rate.
@@ -75,6 +77,7 @@ impl Quotas {
             );
             Arc::new(Quota {
                 turns: Turns::new(self.limits.threads),
+                messages: Shares::default(),
                 limits: self.limits,
                 streams: Arc::new(Semaphore::new(self.limits.max_streams_per_client as usize)),
                 allocations_paid: Mutex::new(Instant::now()),

@@ -11,6 +11,7 @@ use tonic::Status;
 
 use super::access::Caller;
 use super::feed::{self, Feed};
+use super::messages::Share;
 use super::metrics::Counted;
 use super::span::Span;
 use super::{State, status};
@@ -57,9 +58,11 @@ pub async fn start(
     let (sender, data) = feed::queue(span.layout, state.metrics.live_streams.get());
     let (ended, stopping) = (claim.ended(), state.stopping.clone());
     let live = Counted::new(&state.metrics.live_streams);
+    let share = Arc::new(quota.messages.add());
     let feed = Feed {
         state: state.clone(),
         quota,
+        share: share.clone(),
         span,
         sender,
     };
@@ -90,6 +93,7 @@ pub async fn start(
         span,
         position: span.start,
         data,
+        _share: share,
         outcome: Some(outcome),
         hold,
     })
@@ -113,6 +117,8 @@ pub struct Reply {
     span: Span,
     position: u64,
     data: mpsc::Receiver<Bytes>,
+    /// Messages can wait here long after the feed has ended.
+    _share: Arc<Share>,
     /// Why the data ended.
     outcome: Option<oneshot::Receiver<Result<(), Status>>>,
     /// Let go before the reader can learn that the read is over, so it can read again at once.

@@ -188,6 +188,20 @@ impl Reading {
         }
     }
 
+    /// Reads until the messages stop growing, and gives their size in bytes.
+    pub async fn largest_message(&mut self) -> usize {
+        let mut size = async || self.next().await.unwrap().unwrap().data.len();
+        // The first two are of one size.
+        size().await;
+        let mut largest = 0;
+        while let next = size().await
+            && next > largest
+        {
+            largest = next;
+        }
+        largest
+    }
+
     pub async fn finish(&mut self) -> Result<u64, Status> {
         while self.next().await?.is_some() {}
         Ok(self.position)

@@ -198,6 +198,26 @@ async fn unread_streams_starve_nobody_and_hold_little_memory() {
 }
 
 #[tokio::test(flavor = "multi_thread")]
+async fn streams_that_stall_one_by_one_hold_little_memory_and_shrink_no_others_messages() {
+    let server = Server::with_tokens(TOKENS, &[]);
+    let [greedy, modest] = two_clients(&server);
+    let family = greedy.family().await;
+    let mut stalled = Vec::new();
+    for task in 0..1000 {
+        let mut reading = greedy.open(chain(&family, task, 0)).await.unwrap();
+        reading.largest_message().await;
+        stalled.push(reading);
+    }
+    let mut reading = modest.open(chain("", 0, 0)).await.unwrap();
+    assert!(reading.largest_message().await > 32 << 10);
+    assert!(
+        server.peak_memory() < 512 << 20,
+        "{} bytes",
+        server.peak_memory()
+    );
+}
+
+#[tokio::test(flavor = "multi_thread")]
 async fn an_open_and_cancel_loop_starves_nobody_and_leaves_nothing() {
     let server = Server::with_tokens(TOKENS, &["--threads", "1"]);
     let [greedy, modest] = two_clients(&server);
