@@ -89,39 +89,59 @@ fn seed_json(seed: &Seed) -> Value {
     json!(seed.coefficients().map(ToString::to_string))
 }
 
-fn ancestry(seed: &Seed) -> String {
-    match survey::source_of(seed) {
-        (_, 0) => "yes".into(),
-        (source, 1) => format!("no: 1 step from {source}"),
-        (source, steps) => format!("no: {steps} steps from {source}"),
-    }
+/// What the text and the JSON both say of a seed.
+struct Summary {
+    seed: Seed,
+    root: String,
+    source: Seed,
+    steps: usize,
 }
 
-fn seed_summary(seed: &Seed) -> Value {
-    let (source, steps) = survey::source_of(seed);
-    json!({
-        "seed": seed_json(seed),
-        "root": survey::decimal_root(seed, ROOT_DIGITS),
-        "is_source_point": seed.is_source_point(),
-        "source_point": seed_json(&source),
-        "steps_from_source": steps,
-    })
+impl Summary {
+    fn of(seed: Seed) -> Self {
+        let (source, steps) = survey::source_of(&seed);
+        Self {
+            root: survey::decimal_root(&seed, ROOT_DIGITS),
+            seed,
+            source,
+            steps,
+        }
+    }
+
+    fn ancestry(&self) -> String {
+        match self.steps {
+            0 => "yes".into(),
+            1 => format!("no: 1 step from {}", self.source),
+            steps => format!("no: {steps} steps from {}", self.source),
+        }
+    }
+
+    fn json(&self) -> Value {
+        json!({
+            "seed": seed_json(&self.seed),
+            "root": self.root,
+            "is_source_point": self.seed.is_source_point(),
+            "source_point": seed_json(&self.source),
+            "steps_from_source": self.steps,
+        })
+    }
 }
 
 fn describe_seed(seed: &Seed, steps: u64) -> (Vec<String>, Value) {
     let orbit = std::iter::successors(Some(seed.step()), |(_, seed)| Some(seed.step()));
     let orbit: Vec<(bool, Seed)> = orbit.take(steps as usize).collect();
+    let summary = Summary::of(seed.clone());
     let mut lines = vec![
         format!("seed          {seed}"),
-        format!("root          {}…", survey::decimal_root(seed, ROOT_DIGITS)),
-        format!("source point  {}", ancestry(seed)),
+        format!("root          {}…", summary.root),
+        format!("source point  {}", summary.ancestry()),
     ];
     lines.extend((steps > 0).then(|| "\nstep  bit  next seed".into()));
     let rows = orbit.iter().zip(1..);
     lines.extend(
         rows.map(|((bit, next), step)| format!("{step:>4}  {:>3}  {next}", u8::from(*bit))),
     );
-    let mut json = seed_summary(seed);
+    let mut json = summary.json();
     json["orbit"] = orbit
         .iter()
         .map(|(bit, next)| json!({"bit": u8::from(*bit), "seed": seed_json(next)}))
@@ -149,14 +169,16 @@ fn describe_set(set: &SeedSet, rows: u64) -> Result<(Vec<String>, Value)> {
     let size = super::fields::size_up_to(set, MOST_SEEDS)?;
     let (mut listed, mut others, mut range) = (Vec::new(), 0, None::<[f64; 2]>);
     let bar = progress::of(size, "seeds");
-    for member in bar.wrap_iter(survey::members(set)) {
-        others += u64::from(!member.seed.is_source_point());
-        if let Some(spacing) = member.spacing {
+    for Member { seed, spacing } in bar.wrap_iter(survey::members(set)) {
+        others += u64::from(!seed.is_source_point());
+        if let Some(spacing) = spacing {
             let [least, most] = range.unwrap_or([spacing; 2]);
             range = Some([least.min(spacing), most.max(spacing)]);
         }
-        listed.extend(((listed.len() as u64) < rows).then_some(member));
+        listed.extend(((listed.len() as u64) < rows).then(|| (Summary::of(seed), spacing)));
     }
+    drop(bar);
+    let bar = progress::of_work("looking for mergers");
     let mergers = survey::mergers(set.seeds());
     drop(bar);
 
@@ -185,19 +207,20 @@ fn describe_set(set: &SeedSet, rows: u64) -> Result<(Vec<String>, Value)> {
             "d", "root", "spacing × c"
         )
     }));
-    lines.extend(listed.iter().map(|Member { seed, spacing }| {
-        let (d, root) = (seed.coefficients()[2], survey::decimal_root(seed, 15));
+    lines.extend(listed.iter().map(|(summary, spacing)| {
         format!(
-            "{d:>9}  {root}  {:11}  {}",
+            "{:>9}  {:.17}  {:11}  {}",
+            summary.seed.coefficients()[2],
+            summary.root,
             spacing.map_or(String::new(), |s| show(Some(s))),
-            ancestry(seed)
+            summary.ancestry()
         )
     }));
     lines
         .extend((size > rows && rows > 0).then(|| format!("and {} more: see --rows", size - rows)));
-    let listed = listed.iter().map(|member| {
-        let mut row = seed_summary(&member.seed);
-        row["spacing"] = json!(member.spacing);
+    let listed = listed.iter().map(|(summary, spacing)| {
+        let mut row = summary.json();
+        row["spacing"] = json!(spacing);
         row
     });
     let json = json!({

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use anyhow::Result;
 use serde_json::json;
 
-use super::figure;
 use super::output::count_in;
 use super::report::Report;
 use super::source::Source;
+use super::{figure, progress};
 use crate::audit::twister;
 use crate::{Generator, Seed, StreamId};
 
@@ -61,7 +61,7 @@ pub(super) struct Args {
 pub(super) fn run(args: Args) -> Result<()> {
     let source = args.stream.map_or(Source::Seed(args.seed), Source::Stream);
     let mut mt = rand_mt::Mt::new(args.mt_seed);
-    let bar = super::progress::of(2, "generators");
+    let bar = progress::of_work("computing the words");
     let results = [
         (
             format!("MT19937 seeded with {}", args.mt_seed),

@@ -28,6 +28,11 @@ pub(super) fn of(total: u64, things: &'static str) -> ProgressBar {
     .with_message(things)
 }
 
+/// A spinner, for work that cannot be counted in steps. It is cleared when dropped.
+pub(super) fn of_work(work: &'static str) -> ProgressBar {
+    start(None, "{spinner} {msg}, {elapsed} so far").with_message(work)
+}
+
 fn start(total: Option<u64>, template: &str) -> ProgressBar {
     let bar = ProgressBar::with_draw_target(total, ProgressDrawTarget::hidden())
         .with_style(ProgressStyle::with_template(template).expect("the template is valid"))
