@@ -12,10 +12,17 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 fn name_lacking_kernels() {
     println!("cargo::rustc-check-cfg=cfg(cpu_lacks_avx2, cpu_lacks_ifma)");
     #[cfg(target_arch = "x86_64")]
-    let kernels = [
-        ("avx2", is_x86_feature_detected!("avx2")),
-        ("ifma", is_x86_feature_detected!("avx512ifma")),
-    ];
+    let kernels = {
+        // What each `detect` in src/kernel/simd asks for.
+        use std::arch::is_x86_feature_detected as has;
+        [
+            ("avx2", has!("avx2") && has!("fma") && has!("bmi2")),
+            (
+                "ifma",
+                has!("avx512f") && has!("avx512ifma") && has!("bmi2"),
+            ),
+        ]
+    };
     #[cfg(not(target_arch = "x86_64"))]
     let kernels = [("avx2", false), ("ifma", false)];
     for (kernel, is_present) in kernels {
