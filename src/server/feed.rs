@@ -82,7 +82,10 @@ impl Feed {
     fn chain_turn(&self, generator: &mut Generator, abandoned: &Abandoned) -> Result<(), Status> {
         for sent in 1..=MESSAGES_A_TURN {
             let position = generator.position();
-            let (true, Ok(room)) = (position < self.span.end, self.sender.try_reserve()) else {
+            if position == self.span.end {
+                break;
+            }
+            let Ok(room) = self.sender.try_reserve() else {
                 break;
             };
             let words = self.message_words(position);
