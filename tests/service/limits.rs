@@ -24,6 +24,12 @@ async fn is_served(caller: &Caller) {
     caller.read(orbit(&family, 0, 1 << 16)).await.unwrap();
 }
 
+#[track_caller]
+fn held_little_memory(server: &Server) {
+    let peak = server.peak_memory();
+    assert!(peak < 512 << 20, "{peak} bytes");
+}
+
 #[tokio::test(flavor = "multi_thread")]
 async fn connections() {
     let server = Server::start(&["--max-connections", "1"]);
@@ -190,11 +196,7 @@ async fn unread_streams_starve_nobody_and_hold_little_memory() {
     assert!(unread.iter().all(Result::is_ok));
     is_served(&modest).await;
     is_served(&greedy).await;
-    assert!(
-        server.peak_memory() < 512 << 20,
-        "{} bytes",
-        server.peak_memory()
-    );
+    held_little_memory(&server);
 }
 
 #[tokio::test(flavor = "multi_thread")]
@@ -210,11 +212,7 @@ async fn streams_that_stall_one_by_one_hold_little_memory_and_shrink_no_others_m
     }
     let mut reading = modest.open(chain("", 0, 0)).await.unwrap();
     assert!(reading.largest_message().await > 32 << 10);
-    assert!(
-        server.peak_memory() < 512 << 20,
-        "{} bytes",
-        server.peak_memory()
-    );
+    held_little_memory(&server);
 }
 
 #[tokio::test(flavor = "multi_thread")]
