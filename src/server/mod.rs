@@ -1,30 +1,16 @@
 //! The gRPC service, and what it takes to leave it running.
 //!
-//! A call passes through [`connections`], [`calls`] and [`service`]. A read goes on in [`read`]
-//! and [`feed`], which computes on [`kernels`] within the client's [`quota`].
+//! A call arrives by [`transport`] at [`service`], which asks [`access`] who is calling and keeps
+//! that client within its [`limits`]. Words then come from [`read`]. [`monitoring`] watches it all.
 
 mod access;
-mod calls;
-mod connections;
-mod feed;
-mod health;
-mod http;
-mod kernels;
 mod limits;
-mod listener;
-mod memory;
-mod messages;
-mod metrics;
-mod observed;
-mod quota;
+mod monitoring;
 mod read;
-mod reload;
 mod service;
 mod signals;
-mod span;
 mod status;
-mod tls;
-mod tokens;
+mod transport;
 
 use std::net::SocketAddr;
 use std::path::PathBuf;
@@ -36,21 +22,23 @@ use tokio::time::{Instant, sleep, timeout};
 use tokio_util::sync::CancellationToken;
 use tracing::{info, warn};
 
+pub use access::tls::TlsFiles;
 pub use limits::Limits;
-pub use tls::TlsFiles;
 
 use crate::Kernel;
 use crate::pool::ledger::{IfMissing, Ledger, LedgerError, Location};
 use crate::pool::{Pool, Readers};
 use access::Access;
-use connections::Connections;
-use health::Health;
-use kernels::Kernels;
-use metrics::Metrics;
-use observed::Observed;
-use quota::Quotas;
+use access::tls::Tls;
+use limits::quota::Quotas;
+use monitoring::health::Health;
+use monitoring::http;
+use monitoring::metrics::Metrics;
+use monitoring::observed::Observed;
+use read::kernels::Kernels;
 use signals::Signals;
-use tls::Tls;
+use transport::connections::Connections;
+use transport::{calls, listener};
 
 /// How long connections get to close at shutdown. One with an unread stream never does.
 const TIME_TO_DRAIN: Duration = Duration::from_secs(5);

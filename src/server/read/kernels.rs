@@ -13,7 +13,7 @@ use crossbeam_channel::Sender;
 use tokio::sync::{Semaphore, oneshot};
 use tonic::Status;
 
-use super::status;
+use crate::server::status;
 
 /// A client's places for short work, for each thread. With fewer, threads would fall asleep
 /// between one turn and the next.

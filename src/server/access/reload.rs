@@ -8,7 +8,7 @@ use prometheus_client::metrics::gauge::Gauge;
 use tokio::sync::watch;
 use tracing::{error, info};
 
-use super::signals::Hangups;
+use crate::server::signals::Hangups;
 
 /// Contents are polled, which also works where a file is replaced through a symbolic link.
 const POLL: Duration = Duration::from_secs(1);

@@ -10,7 +10,7 @@ use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::{Metric, Registry};
 use tonic::Code;
 
-use super::status;
+use crate::server::status;
 use crate::{Kernel, Layout};
 
 type Labelled<M> = Family<[(&'static str, &'static str); 1], M>;

@@ -2,8 +2,8 @@
 
 use tonic::Status;
 
-use super::{Limits, status};
 use crate::proto::{self, ReadRequest};
+use crate::server::{Limits, status};
 use crate::{Generator, Layout};
 
 // Stream format 1 fixes these. They are checked here, before a family is allocated for the read.

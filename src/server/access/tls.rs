@@ -10,8 +10,8 @@ use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use tokio::sync::watch;
 use tokio_rustls::TlsAcceptor;
 
-use super::metrics::Metrics;
 use super::reload;
+use crate::server::monitoring::metrics::Metrics;
 
 /// A certificate chain and its private key, both in PEM.
 pub struct TlsFiles {
@@ -20,7 +20,7 @@ pub struct TlsFiles {
 }
 
 #[derive(Clone)]
-pub(super) struct Tls(watch::Receiver<TlsAcceptor>);
+pub struct Tls(watch::Receiver<TlsAcceptor>);
 
 impl Tls {
     pub fn new(files: TlsFiles, metrics: &Metrics) -> Result<Self> {

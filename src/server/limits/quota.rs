@@ -11,10 +11,10 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tonic::Status;
 
 use super::Limits;
-use super::kernels::Turns;
-use super::messages::Shares;
-use super::metrics::Metrics;
 use crate::pool::Client;
+use crate::server::monitoring::metrics::Metrics;
+use crate::server::read::kernels::Turns;
+use crate::server::read::messages::Shares;
 
 /// A read that was just cancelled or taken over gets this long to give back its share.
 const TIME_TO_GIVE_BACK: Duration = Duration::from_millis(500);

@@ -15,8 +15,8 @@ use tokio::sync::Semaphore;
 use tokio::time::timeout;
 
 use super::health::Health;
-use super::listener;
 use super::metrics::Metrics;
+use crate::server::transport::listener;
 
 /// Past this many, connections wait in the listener's queue.
 pub const MAX_CONNECTIONS: usize = 64;

@@ -9,11 +9,11 @@ use bytes::Bytes;
 use tokio::sync::mpsc;
 use tonic::Status;
 
-use super::State;
 use super::kernels::{Abandoned, Length};
 use super::messages::Share;
-use super::quota::{Quota, Reservation};
 use super::span::{LEAST_PIECE, Span};
+use crate::server::State;
+use crate::server::limits::quota::{Quota, Reservation};
 use crate::{Error, Generator, Layout, StreamId};
 
 /// Messages computed ahead of the connection.

@@ -11,10 +11,10 @@ use tonic::service::Routes;
 use tonic::{Code, Status};
 use tower::ServiceExt;
 
-use super::State;
-use super::health::Health;
-use super::service::Service;
 use crate::proto::randomness_service_server::RandomnessServiceServer;
+use crate::server::State;
+use crate::server::monitoring::health::Health;
+use crate::server::service::Service;
 
 /// The compiled proto, for reflection.
 const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptors.bin"));

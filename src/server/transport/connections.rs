@@ -21,9 +21,11 @@ use tokio_util::task::TaskTracker;
 use tracing::{debug, warn};
 
 use super::calls::{Admission, Calls, Peer};
-use super::metrics::Counted;
-use super::tls::Tls;
-use super::{State, http, listener};
+use super::listener;
+use crate::server::State;
+use crate::server::access::tls::Tls;
+use crate::server::monitoring::http;
+use crate::server::monitoring::metrics::Counted;
 
 /// Past the limit, this many connections are kept for a moment, so that their calls get a
 /// status and health checks an answer. Any more are closed at once.

@@ -1,5 +1,8 @@
 //! Every limit, with its flag and default. `docs/server.md` says what happens past each.
 
+mod memory;
+pub mod quota;
+
 use std::time::Duration;
 
 use bytesize::ByteSize;

@@ -1,4 +1,12 @@
 //! The `Read` call: its checks, and the reply that holds the stream for its reader.
+//!
+//! A [`feed`] computes the [`span`] that was asked for on the [`kernels`], and cuts it into
+//! [`messages`].
+
+mod feed;
+pub mod kernels;
+pub mod messages;
+mod span;
 
 use std::net::SocketAddr;
 use std::pin::Pin;
@@ -10,14 +18,14 @@ use tokio::sync::{mpsc, oneshot};
 use tonic::Status;
 
 use super::access::Caller;
-use super::feed::{self, Feed};
-use super::messages::Share;
-use super::metrics::Counted;
-use super::span::Span;
+use super::monitoring::metrics::Counted;
 use super::{State, status};
 use crate::pool::{Claim, Reader};
 use crate::proto::{ReadRequest, ReadResponse};
 use crate::{Family, StreamId};
+use feed::Feed;
+use messages::Share;
+use span::Span;
 
 pub async fn start(
     state: Arc<State>,

@@ -1,4 +1,8 @@
-//! Who is calling.
+//! Who is calling, by the [`tokens`] file, and who answers, by [`tls`].
+
+mod reload;
+pub mod tls;
+mod tokens;
 
 use std::path::PathBuf;
 
@@ -10,8 +14,7 @@ use tokio_util::sync::CancellationToken;
 use tonic::Status;
 use tonic::metadata::MetadataMap;
 
-use super::metrics::Metrics;
-use super::{reload, tokens};
+use super::monitoring::metrics::Metrics;
 use crate::pool::Client;
 
 /// A shorter token is accepted with a warning.
