@@ -5,6 +5,7 @@
 #![allow(dead_code, unused_imports)]
 
 mod certificates;
+mod openssl;
 mod postgres;
 mod server;
 
@@ -13,7 +14,8 @@ use std::process::Command;
 use std::time::{Duration, Instant};
 
 pub use certificates::Certificates;
-pub use postgres::Postgres;
+pub use openssl::Openssl;
+pub use postgres::*;
 pub use server::Server;
 
 /// How long to wait for what must happen. Only a failing test waits this long.
@@ -24,10 +26,12 @@ pub fn trueorbit() -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_trueorbit"));
     for (name, _) in std::env::vars_os() {
         let text = name.to_string_lossy();
-        if text.starts_with("TRUEORBIT_") && text != "TRUEORBIT_KERNEL" || text == "PGPASSWORD" {
+        if text.starts_with("TRUEORBIT_") && text != "TRUEORBIT_KERNEL" || text.starts_with("PG") {
             command.env_remove(name);
         }
     }
+    // The ledger reads libpq's files from here.
+    command.env("HOME", "/nonexistent");
     command
 }
 

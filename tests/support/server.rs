@@ -18,6 +18,7 @@ use super::{PATIENCE, Port, trueorbit, wait_until};
 /// its addresses across restarts.
 pub struct Server {
     flags: Vec<String>,
+    variables: Vec<(String, String)>,
     grpc: Port,
     http: Port,
     folder: TempDir,
@@ -46,12 +47,19 @@ impl Server {
     pub fn stopped(flags: &[&str]) -> Self {
         Self {
             flags: flags.iter().map(ToString::to_string).collect(),
+            variables: Vec::new(),
             grpc: Port::reserve(),
             http: Port::reserve(),
             folder: tempfile::tempdir().unwrap(),
             log: Arc::default(),
             running: None,
         }
+    }
+
+    /// Sets a variable for each later start.
+    pub fn with_env(mut self, name: &str, value: &str) -> Self {
+        self.variables.push((name.into(), value.into()));
+        self
     }
 
     /// Kills the server if it is running, starts it again, and waits until it listens.
@@ -84,6 +92,7 @@ impl Server {
             .args(["serve", "--listen", &self.address().to_string()])
             .args(["--http", &self.http.address().to_string()])
             .args(&self.flags)
+            .envs(self.variables.clone())
             .current_dir(&self.folder)
             .stdin(Stdio::null())
             .stderr(Stdio::piped())
