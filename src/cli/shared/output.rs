@@ -1,13 +1,12 @@
 //! Writing words to stdout, for `read` and `generate`.
 
 use std::io::{self, IsTerminal, Write};
-use std::ops::RangeInclusive;
 
 use anyhow::{Context, Result, ensure};
 use indicatif::ProgressBar;
 
+use super::count::parse_count;
 use super::progress;
-use crate::text;
 
 /// Words shown on a terminal when no number is asked for.
 const SAMPLE_WORDS: u64 = 8;
@@ -16,11 +15,11 @@ const TEXT_WORDS: usize = 4096;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
-pub(super) struct Output {
+pub(crate) struct Output {
     /// Position of the first word
     #[arg(long, value_name = "WORD", default_value = "0", value_parser = parse_count)]
     #[arg(allow_negative_numbers = true)]
-    pub(super) offset: u64,
+    pub(crate) offset: u64,
 
     /// How many 32-bit words, such as 1000, 1e6 or 2^20 [default: to the stream's end, or 8 on a terminal]
     #[arg(long, value_name = "N", value_parser = parse_count, allow_negative_numbers = true)]
@@ -47,13 +46,13 @@ enum Format {
 
 impl Output {
     /// How many words to write. `None` is all that the stream has.
-    pub(super) fn words(&self) -> Option<u64> {
+    pub(crate) fn words(&self) -> Option<u64> {
         self.words
             .or(io::stdout().is_terminal().then_some(SAMPLE_WORDS))
     }
 
     /// Opens stdout for `runs` runs of [`words`](Self::words) words each.
-    pub(super) fn open(&self, runs: u64) -> Result<Sink> {
+    pub(crate) fn open(&self, runs: u64) -> Result<Sink> {
         let on_terminal = io::stdout().is_terminal();
         ensure!(
             !(on_terminal && self.format == Format::Raw),
@@ -85,7 +84,7 @@ impl Output {
 }
 
 /// Stdout, taking words. Nothing is held back, so there is nothing to flush.
-pub(super) struct Sink {
+pub(crate) struct Sink {
     out: Box<dyn Write + Send>,
     format: Format,
     text: Vec<u8>,
@@ -95,7 +94,7 @@ pub(super) struct Sink {
 }
 
 impl Sink {
-    pub(super) fn write(&mut self, words: &[u32]) -> Result<()> {
+    pub(crate) fn write(&mut self, words: &[u32]) -> Result<()> {
         self.send(words).context("cannot write to stdout")?;
         if let Some(bar) = &self.progress {
             bar.inc(size_of_val(words) as u64);
@@ -142,34 +141,4 @@ fn unbuffered_stdout() -> io::Result<Box<dyn Write + Send>> {
     #[cfg(windows)]
     let out = std::os::windows::io::AsHandle::as_handle(&io::stdout()).try_clone_to_owned()?;
     Ok(Box::new(std::fs::File::from(out)))
-}
-
-/// Reads a whole number such as `1000`, `1_000`, `1e6` or `2^20`.
-pub(super) fn parse_count(typed: &str) -> Result<u64, String> {
-    let tidy = text::tidy(typed).replace('_', "").replace("**", "^");
-    let power = |base: u64, exponent: &str| base.checked_pow(exponent.parse().ok()?);
-    let count = || match (tidy.split_once('^'), tidy.split_once('e')) {
-        (Some((base, exponent)), _) => power(base.parse().ok()?, exponent),
-        (_, Some((factor, exponent))) => power(10, exponent)?.checked_mul(factor.parse().ok()?),
-        _ => tidy.parse().ok(),
-    };
-    count().ok_or_else(|| {
-        "it must be a whole number from 0 to 2^64 - 1, such as 1000, 1e6 or 2^20".into()
-    })
-}
-
-/// As [`parse_count`], within a range.
-pub(super) fn count_in(range: RangeInclusive<u64>) -> impl Fn(&str) -> Result<u64, String> + Clone {
-    move |typed| {
-        let count = parse_count(typed)
-            .ok()
-            .filter(|count| range.contains(count));
-        count.ok_or_else(|| {
-            format!(
-                "it must be a whole number from {} to {}",
-                range.start(),
-                range.end()
-            )
-        })
-    }
 }

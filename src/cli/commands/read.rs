@@ -4,8 +4,9 @@ use std::ops::Bound;
 
 use anyhow::{Context, Result};
 
-use super::output::{Output, parse_count};
-use super::remote::{Remote, explain};
+use crate::cli::shared::count::parse_count;
+use crate::cli::shared::output::Output;
+use crate::cli::shared::remote::{Remote, explain};
 use crate::client::Client;
 use crate::text::quote;
 use crate::{Layout, StreamId};

@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 use serde_json::{Value, json};
 
-use super::output::count_in;
-use super::report::Report;
-use super::{figure, progress};
+use super::figure;
 use crate::audit::survey::{self, Member};
+use crate::cli::shared::count::count_in;
+use crate::cli::shared::progress;
+use crate::cli::shared::report::Report;
 use crate::stream::seed_of;
 use crate::{Layout, Seed, SeedSet, StreamId};
 
@@ -26,7 +27,7 @@ const ROOT_DIGITS: u32 = 30;
 /// Show a seed's root, source point and first steps, or a set's spacing and mergers
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, group(clap::ArgGroup::new("subject").required(true)))]
-pub(super) struct Args {
+pub(crate) struct Args {
     /// A seed of the paper
     #[arg(
         long,
@@ -70,7 +71,7 @@ pub(super) struct Args {
     report: Report,
 }
 
-pub(super) fn run(args: Args) -> Result<()> {
+pub(crate) fn run(args: Args) -> Result<()> {
     let (lines, json) = match (&args.seed, args.stream, &args.set) {
         (Some(seed), ..) => describe_seed(seed, args.steps),
         (_, Some(id), _) => describe_stream(id, args.link, args.steps)?,

@@ -5,8 +5,8 @@ use std::fmt::Display;
 use anyhow::Result;
 use serde_json::json;
 
-use super::remote::listing::{Listing, printable, utc};
-use super::remote::{Remote, explain};
+use crate::cli::shared::listing::{Listing, printable, utc};
+use crate::cli::shared::remote::{Remote, explain};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -3,8 +3,8 @@
 use anyhow::Result;
 use serde_json::json;
 
-use super::remote::listing::{Listing, printable, utc};
-use super::remote::{Remote, explain};
+use crate::cli::shared::listing::{Listing, printable, utc};
+use crate::cli::shared::remote::{Remote, explain};
 
 const EXAMPLES: &str = "\
 Examples:

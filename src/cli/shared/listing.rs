@@ -6,7 +6,7 @@ use std::io::{self, BufWriter, Stdout, Write};
 use serde_json::Value;
 
 /// A list on stdout. Nothing is written before the first row, so an early error leaves none.
-pub(in crate::cli) struct Listing {
+pub(crate) struct Listing {
     out: BufWriter<Stdout>,
     json: bool,
     heading: String,
@@ -14,7 +14,7 @@ pub(in crate::cli) struct Listing {
 }
 
 impl Listing {
-    pub(in crate::cli) fn new(json: bool, heading: String) -> Self {
+    pub(crate) fn new(json: bool, heading: String) -> Self {
         Listing {
             out: BufWriter::new(io::stdout()),
             json,
@@ -24,7 +24,7 @@ impl Listing {
     }
 
     /// Writes one entry, given in both forms.
-    pub(in crate::cli) fn row(&mut self, line: &str, object: &Value) -> io::Result<()> {
+    pub(crate) fn row(&mut self, line: &str, object: &Value) -> io::Result<()> {
         match (self.json, std::mem::take(&mut self.is_empty)) {
             (true, true) => write!(self.out, "[\n  {object}"),
             (true, false) => write!(self.out, ",\n  {object}"),
@@ -34,7 +34,7 @@ impl Listing {
     }
 
     /// Ends the list. An empty table is reported on stderr as `nothing`.
-    pub(in crate::cli) fn finish(mut self, nothing: &str) -> io::Result<()> {
+    pub(crate) fn finish(mut self, nothing: &str) -> io::Result<()> {
         match (self.json, self.is_empty) {
             (true, true) => writeln!(self.out, "[]")?,
             (true, false) => writeln!(self.out, "\n]")?,
@@ -46,7 +46,7 @@ impl Listing {
 }
 
 /// Text that cannot move a terminal's cursor or reorder its line. Any script stays readable.
-pub(in crate::cli) fn printable(text: &str) -> String {
+pub(crate) fn printable(text: &str) -> String {
     let mut shown = String::new();
     for ch in text.chars() {
         let reorders = matches!(ch, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
@@ -60,7 +60,7 @@ pub(in crate::cli) fn printable(text: &str) -> String {
 }
 
 /// A time such as `2024-02-29T23:59:59Z`, held to the years 1970 to 9999.
-pub(in crate::cli) fn utc(unix_ms: i64) -> String {
+pub(crate) fn utc(unix_ms: i64) -> String {
     const LAST_SECOND: i64 = 253_402_300_799;
     let seconds = (unix_ms / 1000).clamp(0, LAST_SECOND);
     let (mut days, time) = (seconds / 86_400, seconds % 86_400);

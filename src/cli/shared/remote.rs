@@ -1,6 +1,4 @@
-//! What the commands that call a server share: their flags, and the way they list.
-
-pub(super) mod listing;
+//! What the commands that call a server share: their flags, and their advice.
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -12,7 +10,7 @@ use crate::text;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Server")]
-pub(super) struct Remote {
+pub(crate) struct Remote {
     /// The server, or replicas with commas between; https:// means TLS
     #[arg(
         long,
@@ -42,7 +40,7 @@ pub(super) struct Remote {
 }
 
 impl Remote {
-    pub(super) async fn connect(&self) -> Result<Client> {
+    pub(crate) async fn connect(&self) -> Result<Client> {
         let mut options = Options::new(&self.server).with_deadline(self.deadline);
         if let Some(token) = self.token()? {
             options = options.with_token(token);
@@ -65,7 +63,7 @@ impl Remote {
 }
 
 /// The server's advice is in terms of gRPC, so this adds the flag that follows it.
-pub(super) fn explain(error: Error) -> anyhow::Error {
+pub(crate) fn explain(error: Error) -> anyhow::Error {
     match error {
         Error::Unauthenticated(_) => {
             anyhow!("{error} (give it in TRUEORBIT_TOKEN or with --token-file)")

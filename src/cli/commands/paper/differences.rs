@@ -5,11 +5,12 @@ use std::path::PathBuf;
 use anyhow::Result;
 use serde_json::{Value, json};
 
-use super::output::count_in;
-use super::report::Report;
-use super::source::Source;
-use super::{figure, progress};
+use super::figure;
 use crate::audit::differences::{self, FALSE_ALARM, FEWEST_STREAMS, Finding};
+use crate::cli::shared::count::count_in;
+use crate::cli::shared::progress;
+use crate::cli::shared::report::Report;
+use crate::cli::shared::source::Source;
 use crate::{Seed, StreamId};
 
 const EXAMPLES: &str = "\
@@ -23,7 +24,7 @@ The paper's neighbouring seeds are related in their first words. Served streams 
 /// Test the same words of many streams for a relation, by finite differences
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, group(clap::ArgGroup::new("subject").required(true).multiple(true)))]
-pub(super) struct Args {
+pub(crate) struct Args {
     /// Test the seeds d, d - 1, …
     #[arg(
         long,
@@ -53,7 +54,7 @@ pub(super) struct Args {
     report: Report,
 }
 
-pub(super) fn run(args: Args) -> Result<()> {
+pub(crate) fn run(args: Args) -> Result<()> {
     let sources = [
         args.seed.clone().map(Source::Seed),
         args.stream.map(Source::Stream),

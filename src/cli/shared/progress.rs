@@ -9,7 +9,7 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 const PATIENCE: Duration = Duration::from_millis(500);
 
 /// A bar of `total` bytes, or a spinner if there is no end. It is cleared when dropped.
-pub(super) fn of_bytes(total: Option<u64>) -> ProgressBar {
+pub(crate) fn of_bytes(total: Option<u64>) -> ProgressBar {
     match total {
         Some(_) => start(
             total,
@@ -20,7 +20,7 @@ pub(super) fn of_bytes(total: Option<u64>) -> ProgressBar {
 }
 
 /// A bar of `total` things. It is cleared when dropped.
-pub(super) fn of(total: u64, things: &'static str) -> ProgressBar {
+pub(crate) fn of(total: u64, things: &'static str) -> ProgressBar {
     start(
         Some(total),
         "{spinner} {wide_bar} {human_pos}/{human_len} {msg}, {eta} left",
@@ -29,7 +29,7 @@ pub(super) fn of(total: u64, things: &'static str) -> ProgressBar {
 }
 
 /// A spinner, for work that cannot be counted in steps. It is cleared when dropped.
-pub(super) fn of_work(work: &'static str) -> ProgressBar {
+pub(crate) fn of_work(work: &'static str) -> ProgressBar {
     start(None, "{spinner} {msg}, {elapsed} so far").with_message(work)
 }
 

@@ -6,13 +6,13 @@ use anyhow::{Context, Result, bail, ensure};
 use clap::ValueEnum;
 use serde_json::json;
 
-use super::input::contents;
-use super::output::parse_count;
-use super::progress;
-use super::report::Report;
-use super::source::{Source, SourceArgs};
 use crate::audit::saved::{self, Form};
 use crate::audit::verify::{self, Mismatch};
+use crate::cli::shared::count::parse_count;
+use crate::cli::shared::input::contents;
+use crate::cli::shared::progress;
+use crate::cli::shared::report::Report;
+use crate::cli::shared::source::{Source, SourceArgs};
 use crate::{Generator, Layout};
 
 const EXAMPLES: &str = "\

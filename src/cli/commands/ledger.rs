@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow};
 
-use super::input::contents;
+use crate::cli::shared::input::contents;
 use crate::pool::Allocation;
 use crate::pool::ledger::{Draft, IfMissing, Ledger, Location, export, transfer};
 

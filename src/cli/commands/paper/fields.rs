@@ -5,11 +5,11 @@ use std::sync::Mutex;
 use anyhow::{Result, anyhow, ensure};
 use serde_json::json;
 
-use super::output::count_in;
-use super::progress;
-use super::remote::{Remote, explain};
-use super::report::Report;
 use crate::audit::fields::{Census, MAX_SEEDS, Seeds, census};
+use crate::cli::shared::count::count_in;
+use crate::cli::shared::progress;
+use crate::cli::shared::remote::{Remote, explain};
+use crate::cli::shared::report::Report;
 use crate::kernel::Crew;
 use crate::stream::minus_d_of;
 use crate::{Family, Layout, SeedSet, StreamId};
@@ -26,7 +26,7 @@ Both answers are proved: different fields by a prime, and the same field by an e
 /// Count the distinct cubic fields in a set, or among a job's first tasks
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, group(clap::ArgGroup::new("subject").required(true)))]
-pub(super) struct Args {
+pub(crate) struct Args {
     /// The paper's set I(B, C)
     #[arg(
         long,
@@ -68,7 +68,7 @@ pub(super) struct Args {
     remote: Remote,
 }
 
-pub(super) fn run(args: Args) -> Result<()> {
+pub(crate) fn run(args: Args) -> Result<()> {
     if let Some(last) = args.conjecture {
         return args.check_conjecture(last);
     }

@@ -5,11 +5,12 @@ use std::path::PathBuf;
 use anyhow::Result;
 use serde_json::json;
 
-use super::output::count_in;
-use super::report::Report;
-use super::source::Source;
-use super::{figure, progress};
+use super::figure;
 use crate::audit::twister;
+use crate::cli::shared::count::count_in;
+use crate::cli::shared::progress;
+use crate::cli::shared::report::Report;
+use crate::cli::shared::source::Source;
 use crate::{Generator, Seed, StreamId};
 
 const EXAMPLES: &str = "\
@@ -23,7 +24,7 @@ MT19937's recurrence puts every selected point on the diagonal. Chance puts 1 in
 /// Repeat the paper's comparison with MT19937
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-pub(super) struct Args {
+pub(crate) struct Args {
     /// The orbit to compare
     #[arg(
         long,
@@ -58,7 +59,7 @@ pub(super) struct Args {
     report: Report,
 }
 
-pub(super) fn run(args: Args) -> Result<()> {
+pub(crate) fn run(args: Args) -> Result<()> {
     let source = args.stream.map_or(Source::Seed(args.seed), Source::Stream);
     let mut mt = rand_mt::Mt::new(args.mt_seed);
     let bar = progress::of_work("computing the words");

@@ -8,7 +8,7 @@ use crate::{Generator, Layout, Orbit, Seed, StreamId};
 
 #[derive(clap::Args)]
 #[group(id = "source", required = true, multiple = false)]
-pub(super) struct SourceArgs {
+pub(crate) struct SourceArgs {
     /// A stream id, as `read` names it
     #[arg(long, value_name = "ID")]
     stream: Option<StreamId>,
@@ -19,7 +19,7 @@ pub(super) struct SourceArgs {
 }
 
 impl SourceArgs {
-    pub(super) fn get(&self) -> Source {
+    pub(crate) fn get(&self) -> Source {
         let source = self
             .stream
             .map(Source::Stream)
@@ -29,13 +29,13 @@ impl SourceArgs {
 }
 
 #[derive(Clone)]
-pub(super) enum Source {
+pub(crate) enum Source {
     Stream(StreamId),
     Seed(Seed),
 }
 
 impl Source {
-    pub(super) fn layout(&self) -> Layout {
+    pub(crate) fn layout(&self) -> Layout {
         match self {
             Source::Stream(id) => id.layout(),
             Source::Seed(_) => Layout::Orbit,
@@ -43,7 +43,7 @@ impl Source {
     }
 
     /// The source `index` places on: a later task, or a lower `d`.
-    pub(super) fn nth(&self, index: u64) -> Result<Source> {
+    pub(crate) fn nth(&self, index: u64) -> Result<Source> {
         Ok(match self {
             Source::Stream(id) => {
                 let next = StreamId::new(id.layout(), id.family(), id.task().saturating_add(index));
@@ -58,7 +58,7 @@ impl Source {
     }
 
     /// A reader that will go as far as position `end`.
-    pub(super) fn open(&self, end: u64, threads: usize) -> Reader {
+    pub(crate) fn open(&self, end: u64, threads: usize) -> Reader {
         match self {
             Source::Stream(id) => {
                 let mut generator = Generator::new(*id).with_threads(threads).with_limit(end);
@@ -74,7 +74,7 @@ impl Source {
     }
 
     /// The first `count` words.
-    pub(super) fn words(&self, count: usize) -> Result<Vec<u32>> {
+    pub(crate) fn words(&self, count: usize) -> Result<Vec<u32>> {
         let mut words = vec![0; count];
         self.open(count as u64, 1).read(0, &mut words)?;
         Ok(words)
@@ -90,13 +90,13 @@ impl fmt::Display for Source {
     }
 }
 
-pub(super) enum Reader {
+pub(crate) enum Reader {
     Stream(Generator),
     Seed(Orbit),
 }
 
 impl Reader {
-    pub(super) fn read(&mut self, position: u64, out: &mut [u32]) -> Result<()> {
+    pub(crate) fn read(&mut self, position: u64, out: &mut [u32]) -> Result<()> {
         match self {
             Reader::Stream(generator) => generator
                 .seek(position)

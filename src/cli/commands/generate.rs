@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use anyhow::{Result, bail, ensure};
 
-use super::output::{Output, Sink, count_in, parse_count};
-use super::source::{Source, SourceArgs};
+use crate::cli::shared::count::{count_in, parse_count};
+use crate::cli::shared::output::{Output, Sink};
+use crate::cli::shared::source::{Source, SourceArgs};
 use crate::kernel::Crew;
 use crate::{Generator, Kernel, Layout};
 

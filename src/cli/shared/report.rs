@@ -6,14 +6,14 @@ use anyhow::{Context, Result};
 use serde_json::Value;
 
 #[derive(clap::Args)]
-pub(super) struct Report {
+pub(crate) struct Report {
     /// Print JSON. Numbers that may pass 2^53 are strings
     #[arg(long)]
     json: bool,
 }
 
 impl Report {
-    pub(super) fn print(
+    pub(crate) fn print(
         &self,
         lines: impl IntoIterator<Item = String>,
         json: &Value,

@@ -4,7 +4,7 @@ use std::io::{self, Read};
 use std::path::Path;
 
 /// The whole file, or stdin if it is `-`.
-pub(super) fn contents(file: &Path) -> io::Result<Vec<u8>> {
+pub(crate) fn contents(file: &Path) -> io::Result<Vec<u8>> {
     if file != Path::new("-") {
         return std::fs::read(file);
     }
