@@ -1,4 +1,4 @@
-//! `trueorbit read`, `allocations` and `readers`.
+//! `trueorbit job`, `read`, `allocations` and `readers`.
 
 use std::fs;
 use std::io::Read;
@@ -88,6 +88,19 @@ fn a_job_repeats_its_words_and_no_job_does_not() {
 }
 
 #[test]
+fn job_prints_the_family_and_nothing_else() {
+    let server = Server::start(&[]);
+    let say = |arguments| run(&mut command(&server, arguments));
+    let unknown = failure(&mut command(&server, "job pi --must-exist"));
+    assert_says(unknown, &["\"pi\""]);
+    let created = say("job pi");
+    let family = stream_named_in(&say("read --job pi --must-exist --words 0").1).family();
+    assert_eq!(created, (format!("{family}\n"), String::new()));
+    assert_eq!(say("job pi --must-exist"), created);
+    assert_ne!(say("job e"), created);
+}
+
+#[test]
 fn read_resumes_after_a_restart() {
     let mut server = Server::start(&[]);
     let arguments = "read --layout chain --words 2^22 --format raw --deadline 60";
@@ -145,7 +158,7 @@ fn each_mistake_is_named() {
     assert_says(too_long, &["chain layout"]);
 
     server.kill();
-    for name in ["read", "allocations", "readers"] {
+    for name in ["job pi", "read", "allocations", "readers"] {
         let address = server.address().to_string();
         assert_says(failure(&mut command(&server, name)), &[&address]);
     }

@@ -26,7 +26,7 @@ pub(super) struct Args {
 #[tokio::main(worker_threads = 1)]
 pub(super) async fn run(args: Args) -> Result<()> {
     let client = args.remote.connect().await?;
-    let mut listing = Listing::new(args.json, line("FAMILY", "CREATED", "JOB"));
+    let mut listing = Listing::new(args.json, line("FAMILY", "CREATED", "JOB"))?;
     let mut page_token = String::new();
     loop {
         let page = client.allocations(&page_token).await.map_err(explain)?;

@@ -1,12 +1,13 @@
 //! The `ledger` command.
 
-use std::io::{self, BufWriter};
+use std::io::BufWriter;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow};
 
 use crate::cli::shared::input::contents;
+use crate::cli::shared::stdio::{Stdout, note};
 use crate::pool::Allocation;
 use crate::pool::ledger::{Draft, IfMissing, Ledger, Location, export, transfer};
 
@@ -79,15 +80,17 @@ pub(super) async fn run(args: Args) -> Result<()> {
         Action::Backup { file } => {
             let count = transfer::backup(&*open(IfMissing::Refuse).await?, &file).await;
             let count = count.with_context(|| format!("cannot back up to {}", file.display()))?;
-            eprintln!(
+            note(format_args!(
                 "allocations copied from {location} to {}: {count}",
                 file.display()
-            );
+            ));
         }
         Action::Export { file } => {
             let count = write_export(&*open(IfMissing::Refuse).await?, &file).await;
             let count = count.with_context(|| format!("cannot export to {}", file.display()))?;
-            eprintln!("allocations exported from {location}: {count}");
+            note(format_args!(
+                "allocations exported from {location}: {count}"
+            ));
         }
         Action::Import { file } => {
             let context = || format!("cannot import {}", file.display());
@@ -97,7 +100,9 @@ pub(super) async fn run(args: Args) -> Result<()> {
                 .await
                 .with_context(context)?;
             let present = allocations.len() - added;
-            eprintln!("allocations added to {location}: {added}; already there: {present}");
+            note(format_args!(
+                "allocations added to {location}: {added}; already there: {present}"
+            ));
         }
     }
     Ok(())
@@ -105,7 +110,7 @@ pub(super) async fn run(args: Args) -> Result<()> {
 
 async fn write_export(ledger: &dyn Ledger, file: &Path) -> Result<usize> {
     if file == Path::new("-") {
-        return export::write(ledger, &mut BufWriter::new(io::stdout())).await;
+        return export::write(ledger, &mut BufWriter::new(Stdout::open()?)).await;
     }
     let draft = Draft::beside(file)?;
     let count = export::write(ledger, &mut BufWriter::new(draft.file())).await?;

@@ -2,12 +2,15 @@
 
 mod allocations;
 mod generate;
+mod job;
 mod ledger;
 mod paper;
 mod read;
 mod readers;
 mod serve;
 mod verify;
+
+use std::ffi::OsString;
 
 use anyhow::Result;
 use clap::Parser;
@@ -22,9 +25,10 @@ Examples:
 
 /// Exact random streams that provably never overlap. Not for cryptography.
 #[derive(Parser)]
-#[command(name = "trueorbit", version, after_help = EXAMPLES)]
+#[command(name = "trueorbit", bin_name = "trueorbit", version, after_help = EXAMPLES)]
 enum Command {
     Serve(Box<serve::Args>),
+    Job(job::Args),
     Read(read::Args),
     Generate(generate::Args),
     Allocations(allocations::Args),
@@ -37,10 +41,13 @@ enum Command {
     Mt19937(mt19937::Args),
 }
 
-/// Runs the command that the arguments name.
-pub(super) fn run() -> Result<()> {
-    match Command::parse() {
+/// Runs the command that the arguments name. The outer error is clap's, when none was run.
+pub(super) fn parse_and_run(
+    args: impl IntoIterator<Item = OsString>,
+) -> Result<Result<()>, clap::Error> {
+    Ok(match Command::try_parse_from(args)? {
         Command::Serve(args) => serve::run(*args),
+        Command::Job(args) => job::run(args),
         Command::Read(args) => read::run(args),
         Command::Generate(args) => generate::run(args),
         Command::Allocations(args) => allocations::run(args),
@@ -51,5 +58,5 @@ pub(super) fn run() -> Result<()> {
         Command::Fields(args) => fields::run(args),
         Command::Differences(args) => differences::run(args),
         Command::Mt19937(args) => mt19937::run(args),
-    }
+    })
 }

@@ -6,7 +6,8 @@ use anyhow::{Context, Result};
 
 use crate::cli::shared::count::parse_count;
 use crate::cli::shared::output::Output;
-use crate::cli::shared::remote::{Remote, explain};
+use crate::cli::shared::remote::{Remote, explain, find_job};
+use crate::cli::shared::stdio::note;
 use crate::client::Client;
 use crate::text::quote;
 use crate::{Layout, StreamId};
@@ -63,7 +64,7 @@ pub(super) async fn run(args: Args) -> Result<()> {
     let positions = args.positions()?;
     let client = args.remote.connect().await?;
     let id = args.stream(&client).await?;
-    eprintln!("stream {id}");
+    note(format_args!("stream {id}"));
     let mut reader = match args.take_over {
         true => client.take_over(id, positions),
         false => client.read(id, positions),
@@ -89,13 +90,11 @@ impl Args {
     async fn stream(&self, client: &Client) -> Result<StreamId> {
         let job = match (self.stream, &self.job) {
             (Some(id), _) => return Ok(id),
-            (None, Some(name)) if self.must_exist => client.existing_job(name).await,
-            (None, Some(name)) => client.job(name).await,
-            (None, None) => client.allocate().await,
+            (None, Some(name)) => find_job(client, name, self.must_exist).await?,
+            (None, None) => client.allocate().await.map_err(explain)?,
         };
-        let job = job.map_err(explain)?;
         if let (Some(name), true) = (&self.job, job.created()) {
-            eprintln!("created job {}", quote(name));
+            note(format_args!("created job {}", quote(name)));
         }
         Ok(StreamId::new(self.layout, job.family(), self.task)?)
     }

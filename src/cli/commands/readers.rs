@@ -7,6 +7,7 @@ use serde_json::json;
 
 use crate::cli::shared::listing::{Listing, printable, utc};
 use crate::cli::shared::remote::{Remote, explain};
+use crate::cli::shared::stdio::note;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -29,7 +30,7 @@ pub(super) struct Args {
 pub(super) async fn run(args: Args) -> Result<()> {
     let client = args.remote.connect().await?;
     let reply = client.readers().await.map_err(explain)?;
-    let mut listing = Listing::new(args.json, line("STREAM", "OFFSET", "STARTED", "PEER"));
+    let mut listing = Listing::new(args.json, line("STREAM", "OFFSET", "STARTED", "PEER"))?;
     for reader in reply.readers {
         let (stream, peer) = (printable(&reader.stream_id), printable(&reader.peer));
         listing.row(
@@ -44,7 +45,10 @@ pub(super) async fn run(args: Args) -> Result<()> {
     }
     listing.finish("this client has no live readers on this server")?;
     if reply.omitted > 0 {
-        eprintln!("the server left out {} more readers", reply.omitted);
+        note(format_args!(
+            "the server left out {} more readers",
+            reply.omitted
+        ));
     }
     Ok(())
 }

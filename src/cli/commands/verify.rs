@@ -87,6 +87,7 @@ pub(super) fn run(args: Args) -> Result<()> {
     );
     json["first_wrong"] =
         json!({"index": index, "position": position, "found": found, "expected": expected});
-    args.report.print([line], &json)?;
+    // The exit code is the verdict, whatever became of the report.
+    let _ = args.report.print([line], &json);
     bail!("{name} does not match {source}")
 }

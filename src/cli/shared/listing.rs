@@ -1,9 +1,11 @@
 //! Writing a list as a table or as JSON, a row at a time.
 
 use std::fmt::Write as _;
-use std::io::{self, BufWriter, Stdout, Write};
+use std::io::{self, BufWriter, Write};
 
 use serde_json::Value;
+
+use super::stdio::{Stdout, note};
 
 /// A list on stdout. Nothing is written before the first row, so an early error leaves none.
 pub(crate) struct Listing {
@@ -14,13 +16,13 @@ pub(crate) struct Listing {
 }
 
 impl Listing {
-    pub(crate) fn new(json: bool, heading: String) -> Self {
-        Listing {
-            out: BufWriter::new(io::stdout()),
+    pub(crate) fn new(json: bool, heading: String) -> io::Result<Self> {
+        Ok(Listing {
+            out: BufWriter::new(Stdout::open()?),
             json,
             heading,
             is_empty: true,
-        }
+        })
     }
 
     /// Writes one entry, given in both forms.
@@ -38,7 +40,7 @@ impl Listing {
         match (self.json, self.is_empty) {
             (true, true) => writeln!(self.out, "[]")?,
             (true, false) => writeln!(self.out, "\n]")?,
-            (false, true) => eprintln!("{nothing}"),
+            (false, true) => note(nothing),
             (false, false) => {}
         }
         self.out.flush()

@@ -8,3 +8,4 @@ pub(super) mod progress;
 pub(super) mod remote;
 pub(super) mod report;
 pub(super) mod source;
+pub(super) mod stdio;

@@ -2,11 +2,12 @@
 
 use std::io::{self, IsTerminal, Write};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use indicatif::ProgressBar;
 
 use super::count::parse_count;
 use super::progress;
+use super::stdio::{Stdout, note};
 
 /// Words shown on a terminal when no number is asked for.
 const SAMPLE_WORDS: u64 = 8;
@@ -65,10 +66,12 @@ impl Output {
             );
         }
         if on_terminal && self.words.is_none() {
-            eprintln!("showing {SAMPLE_WORDS} words: give --words for more");
+            note(format_args!(
+                "showing {SAMPLE_WORDS} words: give --words for more"
+            ));
         }
         Ok(Sink {
-            out: unbuffered_stdout().context("cannot open stdout")?,
+            out: Stdout::open()?,
             format: self.format,
             text: Vec::new(),
             low_half: None,
@@ -85,7 +88,7 @@ impl Output {
 
 /// Stdout, taking words. Nothing is held back, so there is nothing to flush.
 pub(crate) struct Sink {
-    out: Box<dyn Write + Send>,
+    out: Stdout,
     format: Format,
     text: Vec<u8>,
     /// The first word of a float whose second has not come yet.
@@ -95,7 +98,7 @@ pub(crate) struct Sink {
 
 impl Sink {
     pub(crate) fn write(&mut self, words: &[u32]) -> Result<()> {
-        self.send(words).context("cannot write to stdout")?;
+        self.send(words)?;
         if let Some(bar) = &self.progress {
             bar.inc(size_of_val(words) as u64);
         }
@@ -132,13 +135,4 @@ impl Sink {
             },
         }
     }
-}
-
-/// The standard handle searches all that it is given for a newline, which slows raw output.
-fn unbuffered_stdout() -> io::Result<Box<dyn Write + Send>> {
-    #[cfg(unix)]
-    let out = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned()?;
-    #[cfg(windows)]
-    let out = std::os::windows::io::AsHandle::as_handle(&io::stdout()).try_clone_to_owned()?;
-    Ok(Box::new(std::fs::File::from(out)))
 }

@@ -1,9 +1,9 @@
 //! A command's answer, for people or as JSON.
 
-use std::io::{self, Write};
-
-use anyhow::{Context, Result};
+use anyhow::Result;
 use serde_json::Value;
+
+use super::stdio;
 
 #[derive(clap::Args)]
 pub(crate) struct Report {
@@ -18,13 +18,12 @@ impl Report {
         lines: impl IntoIterator<Item = String>,
         json: &Value,
     ) -> Result<()> {
-        let mut out = io::stdout().lock();
-        match self.json {
-            true => writeln!(out, "{json:#}"),
-            false => lines
-                .into_iter()
-                .try_for_each(|line| writeln!(out, "{}", line.trim_end())),
-        }
-        .context("cannot write to stdout")
+        let text: String = match self.json {
+            true => format!("{json:#}\n"),
+            false => (lines.into_iter())
+                .map(|line| format!("{}\n", line.trim_end()))
+                .collect(),
+        };
+        Ok(stdio::print(text)?)
     }
 }
