@@ -29,7 +29,7 @@ pub(crate) fn quote(typed: &str) -> String {
 /// Reads a text file's bytes: UTF-8 or UTF-16, with or without a byte-order mark.
 ///
 /// The error is the number of the first line that is neither.
-#[cfg(feature = "server")]
+#[cfg(feature = "grpc")]
 pub(crate) fn decode(bytes: &[u8]) -> Result<String, usize> {
     match bytes {
         [0xff, 0xfe, rest @ ..] => decode_utf16(rest, u16::from_le_bytes),
@@ -43,7 +43,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String, usize> {
     }
 }
 
-#[cfg(feature = "server")]
+#[cfg(feature = "grpc")]
 fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, usize> {
     let (pairs, odd) = bytes.as_chunks();
     let mut text = String::new();
@@ -56,7 +56,7 @@ fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, usize>
     }
 }
 
-#[cfg(feature = "server")]
+#[cfg(feature = "grpc")]
 fn last_line(text: &[u8]) -> usize {
     text.split(|&byte| byte == b'\n').count()
 }
