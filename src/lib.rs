@@ -22,6 +22,7 @@ mod error;
 mod kernel;
 mod stream;
 mod text;
+mod variate;
 
 #[cfg(feature = "cli")]
 mod audit;
@@ -47,4 +48,8 @@ pub use cubic::{Family, Seed, SeedSet};
 pub use error::Error;
 pub use kernel::Kernel;
 pub use stream::{Checkpoint, Generator, Layout, Orbit, StreamId};
+/// For the C library, which keeps words of its own. No part of the stable API.
+#[doc(hidden)]
+pub use variate::below;
+pub use variate::{Float, Variate};
 pub use {num_bigint, rand_core};

@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::LazyLock;
 
+use super::simd::Simd;
 use super::simd::portable::Portable;
 #[cfg(target_arch = "x86_64")]
 use super::simd::{avx2::Avx2, ifma::Ifma};
@@ -93,6 +94,8 @@ pub(crate) enum Isa {
 }
 
 impl Isa {
+    pub(crate) const PORTABLE: Isa = Isa::Portable(Portable);
+
     /// Checks `kernel` against the CPU. `None` stands for [`Kernel::selected`].
     pub(crate) fn new(kernel: Option<Kernel>) -> Result<Isa> {
         let kernel = kernel.map_or_else(Kernel::selected, Ok)?;
@@ -104,9 +107,15 @@ impl Isa {
         })
     }
 
+    /// Calls `work`, compiled for this instruction set as far as it is inlined.
+    #[inline(always)]
+    pub(crate) fn run(self, work: impl FnOnce()) {
+        on_isa!(self, simd => simd.run(work));
+    }
+
     fn detect(kernel: Kernel) -> Option<Isa> {
         match kernel {
-            Kernel::Portable => Some(Isa::Portable(Portable)),
+            Kernel::Portable => Some(Isa::PORTABLE),
             #[cfg(target_arch = "x86_64")]
             Kernel::Avx2 => Avx2::detect().map(Isa::Avx2),
             #[cfg(target_arch = "x86_64")]

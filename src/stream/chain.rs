@@ -11,13 +11,24 @@ pub(super) const WORDS: u64 = 1 << 53;
 /// A thread's share at a time: about a tenth of a millisecond of work.
 const LINKS_A_JOB: usize = 4 * BATCH;
 
+/// What is done to each piece of a read, by the thread that computed it.
+pub(super) type Finish<'a> = &'a (dyn Fn(&mut [u32]) + Sync);
+
 /// Writes whole links, from the one that starts at position `start`.
-pub(super) fn read(id: StreamId, start: u64, out: &mut [u32], isa: Isa, crew: Crew) -> Result<()> {
+pub(super) fn read(
+    id: StreamId,
+    start: u64,
+    out: &mut [u32],
+    isa: Isa,
+    crew: Crew,
+    finish: Finish,
+) -> Result<()> {
     let (links, rest) = out.as_chunks_mut();
     assert!(start.is_multiple_of(LINK_WORDS as u64) && rest.is_empty());
     let first = 1 + start / LINK_WORDS as u64;
     crew.each(links.chunks_mut(LINKS_A_JOB).enumerate(), |(job, links)| {
         read_links(id, first + (job * LINKS_A_JOB) as u64, links, isa);
+        finish(links.as_flattened_mut());
     })
 }
 

@@ -2,10 +2,10 @@
 
 use std::fmt;
 
+use super::chain::Finish;
 use super::{Checkpoint, Layout, StreamId, chain, scatter};
-use crate::Kernel;
 use crate::error::{Error, Result};
-use crate::kernel::{Crew, Expansion, Isa, LINK_WORDS, WARM_UP_WORDS};
+use crate::kernel::{Crew, Expansion, Isa, Kernel, LINK_WORDS, WARM_UP_WORDS};
 
 /// Short reads come from a window of this many words: enough links to fill every vector lane.
 const WINDOW: usize = 16 * LINK_WORDS;
@@ -17,6 +17,7 @@ const WARM_UP: u64 = WARM_UP_WORDS as u64;
 /// return an error: a generator never repeats or pads.
 ///
 /// [`fill`]: Generator::fill
+#[derive(Clone)]
 pub struct Generator {
     id: StreamId,
     position: u64,
@@ -156,7 +157,7 @@ impl Generator {
     /// It calls `stop` often, and gives up with [`Error::Stopped`] once that returns true.
     pub fn prepare(&mut self, words: u64, stop: &(dyn Fn() -> bool + Sync)) -> Result<()> {
         self.check(self.position, words)?;
-        let isa = Isa::new(self.kernel)?;
+        let isa = self.isa()?;
         match &mut self.orbit {
             Some(orbit) if words > 0 => {
                 let crew = Crew::new(self.threads).until(stop);
@@ -168,11 +169,19 @@ impl Generator {
 
     /// Writes the next words. On an error the position stays where it was.
     pub fn fill(&mut self, out: &mut [u32]) -> Result<()> {
+        self.fill_then(out, &|_| ())
+    }
+
+    /// As [`fill`](Self::fill), and passes each piece to `finish`. A chain is cut between links.
+    pub(super) fn fill_then(&mut self, out: &mut [u32], finish: Finish) -> Result<()> {
         let (start, words) = (self.position, out.len() as u64);
         self.prepare(words, &|| false)?;
         match &self.orbit {
-            Some(orbit) => orbit.read(WARM_UP + start, out),
-            None => self.fill_chain(out)?,
+            Some(orbit) => {
+                orbit.read(WARM_UP + start, out);
+                finish(out);
+            }
+            None => self.fill_chain(out, finish)?,
         }
         self.position += words;
         Ok(())
@@ -197,6 +206,21 @@ impl Generator {
         Ok(words)
     }
 
+    /// Two words, the first in the low half.
+    #[inline]
+    pub(super) fn next_pair(&mut self) -> Result<u64> {
+        let [low, high] = self.next_words()?;
+        Ok(u64::from(high) << 32 | u64::from(low))
+    }
+
+    pub(super) fn isa(&self) -> Result<Isa> {
+        Isa::new(self.kernel)
+    }
+
+    pub(super) fn crew(&self) -> Crew<'static> {
+        Crew::new(self.threads)
+    }
+
     #[inline]
     fn window_from(&self, position: u64) -> Option<&[u32]> {
         let skip = usize::try_from(position.wrapping_sub(self.window_start)).ok()?;
@@ -204,17 +228,18 @@ impl Generator {
     }
 
     /// Whole windows go straight to `out`, and the ragged ends through the window.
-    fn fill_chain(&mut self, mut out: &mut [u32]) -> Result<()> {
+    fn fill_chain(&mut self, mut out: &mut [u32], finish: Finish) -> Result<()> {
         let mut position = self.position;
         while !out.is_empty() {
             let count = if let Some(held @ [_, ..]) = self.window_from(position) {
                 let count = held.len().min(out.len());
                 out[..count].copy_from_slice(&held[..count]);
+                finish(&mut out[..count]);
                 count
             } else if out.len() >= WINDOW && position.is_multiple_of(LINK_WORDS as u64) {
                 let count = out.len() - out.len() % WINDOW;
-                let (isa, crew) = (Isa::new(self.kernel)?, Crew::new(self.threads));
-                chain::read(self.id, position, &mut out[..count], isa, crew)?;
+                let (isa, crew) = (self.isa()?, self.crew());
+                chain::read(self.id, position, &mut out[..count], isa, crew, finish)?;
                 count
             } else {
                 self.load_window(position - position % LINK_WORDS as u64)?;
@@ -228,13 +253,13 @@ impl Generator {
 
     /// Loads only words that are ready, so that the window never causes a long step.
     fn load_window(&mut self, start: u64) -> Result<()> {
-        let isa = Isa::new(self.kernel)?;
+        let isa = self.isa()?;
         let count = self.ready_end().saturating_sub(start).min(WINDOW as u64);
         self.window.resize(count as usize, 0);
         self.window_start = start;
         match &self.orbit {
             Some(orbit) => orbit.read(WARM_UP + start, &mut self.window),
-            None => chain::read(self.id, start, &mut self.window, isa, Crew::new(1))?,
+            None => chain::read(self.id, start, &mut self.window, isa, Crew::new(1), &|_| ())?,
         }
         Ok(())
     }

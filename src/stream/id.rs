@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::Family;
+use crate::cubic::Family;
 use crate::error::{Error, Result};
 use crate::text;
 
@@ -78,6 +78,18 @@ impl StreamId {
     /// Its task within the family.
     pub fn task(self) -> u64 {
         self.task
+    }
+}
+
+impl Family {
+    /// A task's stream in the chain layout. The task must be below 2⁴⁸.
+    pub fn chain(self, task: u64) -> Result<StreamId> {
+        StreamId::new(Layout::Chain, self, task)
+    }
+
+    /// A task's stream in the orbit layout. The task must be below 2⁴⁸.
+    pub fn orbit(self, task: u64) -> Result<StreamId> {
+        StreamId::new(Layout::Orbit, self, task)
     }
 }
 

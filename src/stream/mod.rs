@@ -7,6 +7,7 @@ mod id;
 mod orbit;
 mod rng;
 mod scatter;
+mod variates;
 
 pub use checkpoint::Checkpoint;
 pub use generator::Generator;

@@ -22,8 +22,7 @@ impl TryRng for Generator {
     /// Two words, the first in the low half.
     #[inline]
     fn try_next_u64(&mut self) -> std::result::Result<u64, Infallible> {
-        let [low, high] = or_panic(self.next_words());
-        Ok(u64::from(high) << 32 | u64::from(low))
+        Ok(or_panic(self.next_pair()))
     }
 
     /// Words in little-endian order. What is left of the last word is dropped.

@@ -4,7 +4,7 @@
 //! permutes 96-bit values, and is repeated until the value is below `c`.
 
 use super::StreamId;
-use crate::Seed;
+use crate::cubic::Seed;
 
 const LINK_BITS: u32 = 47;
 const HALF: u64 = (1 << 48) - 1;

@@ -1,7 +1,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 use trueorbit::num_bigint::{BigInt, BigUint};
-use trueorbit::{Generator, Seed};
+use trueorbit::{Generator, Seed, StreamId};
 
 pub const CHAIN: &str = "chain1-c487b7a416fb68039b8b431d-17";
 pub const ORBIT: &str = "orbit1-c487b7a416fb68039b8b431d-17";
@@ -101,18 +101,40 @@ pub fn random_seed(rng: &mut Pcg64) -> Seed {
     }
 }
 
-/// The lines of the vector file: a seed or a stream id, an offset, and words.
-pub fn vectors() -> Vec<(&'static str, u64, Vec<u32>)> {
+/// The fields of each line of the vector file.
+pub fn vector_lines() -> impl Iterator<Item = Vec<&'static str>> {
     let lines = include_str!("../vectors/format1.txt").lines();
-    let vectors: Vec<_> = (lines.filter(|line| !line.is_empty() && !line.starts_with('#')))
-        .map(|line| {
-            let fields: Vec<&str> = line.split(' ').collect();
-            let words = fields[2..]
-                .iter()
-                .map(|word| u32::from_str_radix(word, 16).unwrap());
-            (fields[0], fields[1].parse().unwrap(), words.collect())
+    (lines.filter(|line| !line.is_empty() && !line.starts_with('#')))
+        .map(|line| line.split(' ').collect())
+}
+
+/// The lines of words: a seed or a stream id, an offset, and words.
+pub fn vectors() -> Vec<(&'static str, u64, Vec<u32>)> {
+    let vectors: Vec<_> = vector_lines()
+        .filter_map(|fields| {
+            let offset = fields[1].parse().ok()?;
+            let word = |word: &&str| u32::from_str_radix(word, 16).unwrap();
+            Some((fields[0], offset, fields[2..].iter().map(word).collect()))
         })
         .collect();
     assert!(vectors.len() >= 27);
+    vectors
+}
+
+/// The lines of variates: a kind, a stream id, an offset, and each value's bits, or the integers.
+pub fn variate_vectors() -> Vec<(&'static str, &'static str, u64, Vec<u64>)> {
+    let vectors: Vec<_> = (vector_lines().filter(|fields| fields[1].parse::<StreamId>().is_ok()))
+        .map(|fields| {
+            let radix = if fields[0].starts_with("below") {
+                10
+            } else {
+                16
+            };
+            let value = |value: &&str| u64::from_str_radix(value, radix).unwrap();
+            let values = fields[3..].iter().map(value).collect();
+            (fields[0], fields[1], fields[2].parse().unwrap(), values)
+        })
+        .collect();
+    assert!(vectors.len() >= 41);
     vectors
 }

@@ -9,6 +9,7 @@ mod paper;
 mod parsing;
 mod properties;
 mod reading;
+mod variates;
 mod vectors;
 #[cfg(feature = "cli")]
 mod verify;

@@ -15,6 +15,7 @@ use crate::Seed;
 use crate::error::Result;
 
 /// A seed's root, to the precision reached so far.
+#[derive(Clone)]
 pub(crate) struct Expansion {
     seed: Seed,
     /// Limbs after the point, lowest first.
