@@ -35,6 +35,8 @@ pub mod client;
 mod pool;
 #[cfg(feature = "server")]
 mod server;
+#[cfg(feature = "grpc")]
+mod trust;
 
 /// The generated gRPC types. Public for the project's own tests only: no part of the stable API.
 #[cfg(feature = "grpc")]
