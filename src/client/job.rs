@@ -2,7 +2,7 @@
 
 use super::error::{Error, Result};
 use crate::proto::AllocateResponse;
-use crate::{Family, Layout, StreamId};
+use crate::{Family, StreamId};
 
 /// A family that is this client's for good. It needs no connection: give each worker a task of it.
 #[derive(Clone, Copy, Debug)]
@@ -31,11 +31,11 @@ impl Job {
 
     /// A task's stream in the chain layout. The task must be below 2⁴⁸.
     pub fn chain(self, task: u64) -> std::result::Result<StreamId, crate::Error> {
-        StreamId::new(Layout::Chain, self.family, task)
+        self.family.chain(task)
     }
 
     /// A task's stream in the orbit layout. The task must be below 2⁴⁸.
     pub fn orbit(self, task: u64) -> std::result::Result<StreamId, crate::Error> {
-        StreamId::new(Layout::Orbit, self.family, task)
+        self.family.orbit(task)
     }
 }
