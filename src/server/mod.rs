@@ -3,7 +3,7 @@
 //! A call arrives by [`transport`] at [`service`], which asks [`access`] who is calling and keeps
 //! that client within its [`limits`]. Words then come from [`read`]. [`monitoring`] watches it all.
 
-mod access;
+pub(crate) mod access;
 mod limits;
 mod monitoring;
 mod read;

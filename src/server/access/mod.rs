@@ -2,7 +2,7 @@
 
 mod reload;
 pub mod tls;
-mod tokens;
+pub mod tokens;
 
 use std::path::PathBuf;
 
