@@ -1,67 +1,56 @@
-//! The connection in use, and the move to another when it fails.
+//! The connection in use, and the move to another when it is full or fails.
 
-use std::error::Error as _;
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Duration;
 
-use tokio::time::timeout;
-use tonic::codegen::http::uri::PathAndQuery;
-use tonic::metadata::AsciiMetadataValue;
-use tonic::service::Interceptor;
-use tonic::service::interceptor::InterceptedService;
-use tonic::transport::{Channel, Endpoint};
-use tonic::{Request, Status};
-use tonic_prost::ProstCodec;
+use futures_util::future::{BoxFuture, FutureExt, Shared, ready};
+use tokio::sync::OwnedSemaphorePermit;
+use tonic::Status;
 
 use super::Options;
-use super::endpoint::{self, CALLS_A_CONNECTION, TIME_TO_CONNECT};
-use super::error::{Error, Result, root_cause};
-use crate::proto::randomness_service_client::RandomnessServiceClient;
-
-pub(super) type Service = RandomnessServiceClient<InterceptedService<Channel, Bearer>>;
+use super::channel::{Channel, Failure, Service};
+use super::endpoint::{self, Endpoint};
+use super::error::{Error, Result};
 
 pub(super) struct Connections {
     server: String,
     replicas: Vec<Endpoint>,
-    bearer: Bearer,
     deadline: Duration,
     /// Locked only to copy or swap it, never over an `.await`.
     current: Mutex<Arc<Connection>>,
 }
 
-/// Each call holds the one that it is on, so the `Arc` counts its calls.
+/// A connection to one replica, which is made when it is first awaited.
 pub(super) struct Connection {
     replica: usize,
-    service: Service,
+    channel: Shared<BoxFuture<'static, std::result::Result<Channel, Status>>>,
 }
 
-impl Connection {
-    fn new(replica: usize, channel: Channel, bearer: &Bearer) -> Arc<Self> {
-        let service = RandomnessServiceClient::with_interceptor(channel, bearer.clone());
-        Arc::new(Connection { replica, service })
-    }
-
-    pub(super) fn service(&self) -> Service {
-        self.service.clone()
-    }
+/// A call's place on a connection, until it is dropped.
+pub(super) struct Place {
+    pub(super) connection: Arc<Connection>,
+    _permit: OwnedSemaphorePermit,
 }
 
 impl Connections {
     /// Tries each replica once, so that a wrong address or CA is reported at once.
     pub(super) async fn open(options: Options) -> Result<Self> {
-        let replicas = endpoint::parse_all(&options.server, options.ca.as_deref())?;
-        let bearer = Bearer::new(options.token.as_deref())?;
+        let replicas = endpoint::parse_all(&options)?;
         let mut failures = Vec::new();
         for (replica, endpoint) in replicas.iter().enumerate() {
-            match greet(endpoint).await {
-                Err(failure) => failures.push(failure),
+            match Channel::open(endpoint.clone()).await {
+                Err(Failure { cause, advice }) => {
+                    let address = endpoint.uri.authority().expect("it was checked");
+                    let advice = advice.map_or(String::new(), |advice| format!(": {advice}"));
+                    failures.push(format!("cannot reach {address}: {cause}{advice}"));
+                }
                 Ok(channel) => {
+                    let channel = ready(Ok(channel)).boxed().shared();
                     return Ok(Connections {
-                        current: Mutex::new(Connection::new(replica, channel, &bearer)),
+                        current: Mutex::new(Arc::new(Connection { replica, channel })),
                         server: options.server,
                         deadline: options.deadline,
                         replicas,
-                        bearer,
                     });
                 }
             }
@@ -74,107 +63,78 @@ impl Connections {
         &self.server
     }
 
+    pub(super) fn replicas(&self) -> usize {
+        self.replicas.len()
+    }
+
     pub(super) fn deadline(&self) -> Duration {
         self.deadline
     }
 
-    /// The connection for a new call.
     pub(super) fn current(&self) -> Arc<Connection> {
-        let mut current = self.lock();
-        if Arc::strong_count(&current) > CALLS_A_CONNECTION {
-            *current = self.connect_to(current.replica);
+        self.lock().clone()
+    }
+
+    /// A place on `connection`, which is changed for a new one while it is full.
+    pub(super) async fn enter(
+        &self,
+        connection: &mut Arc<Connection>,
+    ) -> std::result::Result<(Service, Place), Status> {
+        // A peer may close a connection that is idle, and that is no outage.
+        if matches!(connection.channel.peek(), Some(Ok(channel)) if channel.is_closed()) {
+            self.renew(connection);
         }
-        current.clone()
+        loop {
+            if let Some((service, _permit)) = connection.channel.clone().await?.enter() {
+                let connection = connection.clone();
+                return Ok((
+                    service,
+                    Place {
+                        connection,
+                        _permit,
+                    },
+                ));
+            }
+            self.renew(connection);
+        }
     }
 
     /// Sends later calls to the next replica, unless another call has already seen to that.
     ///
     /// With one address this is still a new connection, so a load balancer can choose again.
     pub(super) fn leave(&self, failed: &Arc<Connection>) {
+        let next = (failed.replica + 1) % self.replicas.len();
         let mut current = self.lock();
-        if Arc::ptr_eq(&current, failed) {
-            *current = self.connect_to((failed.replica + 1) % self.replicas.len());
+        if Arc::ptr_eq(&current, failed)
+            || (current.replica == failed.replica && next != failed.replica)
+        {
+            *current = self.connect_to(next);
         }
     }
 
+    /// Changes `spent` for the current connection, which is a new one if it was `spent`.
+    fn renew(&self, spent: &mut Arc<Connection>) {
+        let mut current = self.lock();
+        if Arc::ptr_eq(&current, spent) {
+            *current = self.connect_to(spent.replica);
+        }
+        *spent = current.clone();
+    }
+
     fn connect_to(&self, replica: usize) -> Arc<Connection> {
-        Connection::new(replica, self.replicas[replica].connect_lazy(), &self.bearer)
+        let endpoint = self.replicas[replica].clone();
+        // A task of its own, as the call that starts it may not be polled again for a long time.
+        let opening = async move {
+            let opened = tokio::spawn(Channel::open(endpoint)).await;
+            opened
+                .map_err(|error| Status::unavailable(error.to_string()))?
+                .map_err(|failure| Status::unavailable(failure.cause))
+        };
+        let channel = opening.boxed().shared();
+        Arc::new(Connection { replica, channel })
     }
 
     fn lock(&self) -> MutexGuard<'_, Arc<Connection>> {
         self.current.lock().expect("nothing panics under this lock")
-    }
-}
-
-/// Connects, and waits for any answer in gRPC: an open socket alone proves little.
-async fn greet(endpoint: &Endpoint) -> std::result::Result<Channel, String> {
-    const IS_IT_UP: &str = "check the address, and that `trueorbit serve` is running there";
-    const IS_IT_TLS: &str = "check that this is the server's gRPC port, and give a CA \
-                             or https:// if, and only if, the server uses TLS";
-    let greeting = async {
-        let channel = endpoint.connect().await.map_err(|error| {
-            let cause = root_cause(&error);
-            let advice = match () {
-                () if cause.contains("certificate") => {
-                    "give the CA that signed the server's certificate, and a host that it names"
-                }
-                () if cause.contains("refused") || cause.contains("lookup") => IS_IT_UP,
-                () => IS_IT_TLS,
-            };
-            (cause, advice)
-        })?;
-        match check_health(channel.clone()).await {
-            Err(status) if status.source().is_some() => Err((root_cause(&status), IS_IT_TLS)),
-            _ => Ok(channel),
-        }
-    };
-    let silence = || (format!("no answer in {TIME_TO_CONNECT:?}"), IS_IT_UP);
-    let outcome = timeout(TIME_TO_CONNECT, greeting).await;
-    outcome
-        .unwrap_or_else(|_| Err(silence()))
-        .map_err(|(cause, advice)| {
-            let address = endpoint.uri().authority().expect("it was checked");
-            format!("cannot reach {address}: {cause}: {advice}")
-        })
-}
-
-/// The standard health call. Its request is empty and its reply is ignored, so it needs no types.
-async fn check_health(channel: Channel) -> std::result::Result<(), Status> {
-    let mut grpc = tonic::client::Grpc::new(channel);
-    (grpc.ready().await).map_err(|error| Status::from_error(error.into()))?;
-    let path = PathAndQuery::from_static("/grpc.health.v1.Health/Check");
-    let codec = ProstCodec::<(), ()>::default();
-    grpc.unary(Request::new(()), path, codec).await.map(drop)
-}
-
-/// Adds the token, if there is one, to each call.
-#[derive(Clone)]
-pub(super) struct Bearer(Option<AsciiMetadataValue>);
-
-impl Bearer {
-    fn new(token: Option<&str>) -> Result<Self> {
-        // A token that was read from a file ends in a newline.
-        let Some(token) = token.map(str::trim) else {
-            return Ok(Bearer(None));
-        };
-        if token.is_empty() || !token.bytes().all(|byte| byte.is_ascii_graphic()) {
-            return Err(Error::Invalid(
-                "the token is not one word of visible ASCII: give it without the client's name"
-                    .into(),
-            ));
-        }
-        let mut header: AsciiMetadataValue =
-            (format!("Bearer {token}").parse()).expect("visible ASCII fits a header");
-        header.set_sensitive(true);
-        Ok(Bearer(Some(header)))
-    }
-}
-
-impl Interceptor for Bearer {
-    fn call(&mut self, mut request: Request<()>) -> std::result::Result<Request<()>, Status> {
-        if let Some(header) = &self.0 {
-            (request.metadata_mut()).insert("authorization", header.clone());
-        }
-        Ok(request)
     }
 }

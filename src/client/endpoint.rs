@@ -1,36 +1,57 @@
 //! From an address as typed to the settings of a connection.
 
-use std::path::Path;
-use std::time::Duration;
+use std::sync::Arc;
 
-use tonic::transport::{Certificate, ClientTlsConfig, Endpoint, Uri};
+use hyper::Uri;
+use hyper::header::HeaderValue;
+use rustls::pki_types::ServerName;
+use tokio_rustls::TlsConnector;
 
-use super::error::{Error, Result, root_cause};
+use super::Options;
+use super::error::{Error, Result};
+use super::socket::Watcher;
 use crate::text::quote;
+use crate::trust::{self, Authorities, Check};
 
-pub(super) const TIME_TO_CONNECT: Duration = Duration::from_secs(4);
+/// All that it takes to connect to one replica.
+#[derive(Clone)]
+pub(super) struct Endpoint {
+    pub(super) uri: Uri,
+    pub(super) tls: Option<(TlsConnector, ServerName<'static>)>,
+    pub(super) bearer: Option<HeaderValue>,
+    pub(super) watcher: Option<Watcher>,
+}
 
-/// A server is pinged after this much silence, and given up after as much again.
-const KEEPALIVE: Duration = Duration::from_secs(10);
+impl Endpoint {
+    pub(super) fn host(&self) -> &str {
+        host(&self.uri)
+    }
 
-/// A whole message fits a frame. At HTTP/2's default of 16 KiB, system calls halve the rate.
-const FRAME_BYTES: u32 = 1 << 20;
+    pub(super) fn port(&self) -> u16 {
+        self.uri.port_u16().expect("it was checked")
+    }
+}
 
-/// What a reader that nobody polls can hold, and what one stream can have in flight.
-const STREAM_WINDOW_BYTES: u32 = 2 << 20;
-
-/// The most that HTTP/2 allows.
-const CONNECTION_WINDOW_BYTES: u32 = (1 << 31) - 1;
-
-/// This many unread streams fill half of a connection's window, so they cannot stall the rest.
-pub(super) const CALLS_A_CONNECTION: usize =
-    (CONNECTION_WINDOW_BYTES / STREAM_WINDOW_BYTES / 2) as usize;
-
-/// One endpoint for each address in `server`.
-pub(super) fn parse_all(server: &str, ca: Option<&Path>) -> Result<Vec<Endpoint>> {
-    let ca = ca.map(read_ca).transpose()?;
-    let endpoint = |address: &str| endpoint(parse(address.trim(), ca.is_some())?, ca.clone());
-    server.split(',').map(endpoint).collect()
+/// One endpoint for each address.
+pub(super) fn parse_all(options: &Options) -> Result<Vec<Endpoint>> {
+    let ca = (options
+        .ca
+        .as_deref()
+        .map(Authorities::from_file)
+        .transpose())
+    .map_err(|why| Error::Invalid(format!("cannot use the CA file: {why}")))?;
+    let bearer = options.token.as_deref().map(bearer).transpose()?;
+    let endpoint = |address: &str| {
+        let uri = parse(address.trim(), ca.is_some())?;
+        let is_secure = uri.scheme_str() == Some("https");
+        Ok(Endpoint {
+            tls: is_secure.then(|| tls(host(&uri), ca.clone())).transpose()?,
+            uri,
+            bearer: bearer.clone(),
+            watcher: options.watcher,
+        })
+    };
+    options.server.split(',').map(endpoint).collect()
 }
 
 fn parse(address: &str, has_ca: bool) -> Result<Uri> {
@@ -60,43 +81,38 @@ fn parse(address: &str, has_ca: bool) -> Result<Uri> {
         .ok_or_else(|| refuse("is not HOST:PORT, such as localhost:50051 or [::1]:50051"))
 }
 
-fn endpoint(uri: Uri, ca: Option<Certificate>) -> Result<Endpoint> {
-    let endpoint = Endpoint::from(uri.clone())
-        .connect_timeout(TIME_TO_CONNECT)
-        .http2_keep_alive_interval(KEEPALIVE)
-        .keep_alive_timeout(KEEPALIVE)
-        .max_frame_size(FRAME_BYTES)
-        .initial_stream_window_size(STREAM_WINDOW_BYTES)
-        .initial_connection_window_size(CONNECTION_WINDOW_BYTES);
-    if uri.scheme_str() == Some("http") {
-        return Ok(endpoint);
-    }
-    // A certificate names an IPv6 address without its brackets.
-    let host = uri.host().unwrap_or_default().trim_matches(['[', ']']);
-    let tls = ClientTlsConfig::new().domain_name(host);
-    let tls = match ca {
-        Some(ca) => tls.ca_certificate(ca),
-        None => tls.with_native_roots(),
-    };
-    endpoint.tls_config(tls).map_err(|error| {
-        let cause = root_cause(&error);
-        Error::Invalid(format!(
-            "cannot set up TLS for {host} ({cause}): give the server's CA as a PEM file"
-        ))
-    })
+/// An IPv6 address loses its brackets.
+fn host(uri: &Uri) -> &str {
+    uri.host().unwrap_or_default().trim_matches(['[', ']'])
 }
 
-fn read_ca(file: &Path) -> Result<Certificate> {
-    let refuse = |fault: &dyn std::fmt::Display| {
-        Error::Invalid(format!("cannot use the CA file {file:?}: {fault}"))
-    };
-    let bytes = std::fs::read(file).map_err(|error| refuse(&error))?;
-    let text = String::from_utf8_lossy(&bytes);
-    // Starting here also skips a byte-order mark.
-    match text.find("-----BEGIN CERTIFICATE-----") {
-        Some(start) => Ok(Certificate::from_pem(&text[start..])),
-        None => Err(refuse(&"it has no certificate in PEM form")),
+fn tls(host: &str, ca: Option<Authorities>) -> Result<(TlsConnector, ServerName<'static>)> {
+    let name = ServerName::try_from(host.to_owned()).map_err(|_| {
+        Error::Invalid(format!(
+            "no certificate can name the host {}: use its DNS name or its address",
+            quote(host)
+        ))
+    })?;
+    let authorities = ca
+        .map_or_else(Authorities::system, Ok)
+        .map_err(Error::Invalid)?;
+    let mut config = trust::client_config(Check::ChainAndName(authorities), None);
+    config.alpn_protocols = vec![b"h2".to_vec()];
+    Ok((Arc::new(config).into(), name))
+}
+
+fn bearer(token: &str) -> Result<HeaderValue> {
+    // A token that was read from a file ends in a newline.
+    let token = token.trim();
+    if token.is_empty() || !token.bytes().all(|byte| byte.is_ascii_graphic()) {
+        return Err(Error::Invalid(
+            "the token is not one word of visible ASCII: give it without the client's name".into(),
+        ));
     }
+    let mut header: HeaderValue =
+        (format!("Bearer {token}").parse()).expect("visible ASCII fits a header");
+    header.set_sensitive(true);
+    Ok(header)
 }
 
 #[cfg(test)]

@@ -20,6 +20,7 @@
 //! This runs on tokio. [`blocking`] is for programs that have no runtime.
 
 pub mod blocking;
+mod channel;
 mod connection;
 mod endpoint;
 mod error;
@@ -29,6 +30,7 @@ mod lists;
 mod options;
 mod reader;
 mod retry;
+mod socket;
 
 use std::fmt;
 use std::ops::RangeBounds;
@@ -96,7 +98,7 @@ impl Client {
     }
 
     async fn request_family(&self, request: AllocateRequest) -> Result<Job> {
-        let call = |mut service: connection::Service| {
+        let call = |mut service: channel::Service| {
             let request = request.clone();
             async move { service.allocate(request).await }
         };

@@ -4,6 +4,8 @@ use std::fmt;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use super::socket::Watcher;
+
 /// A server's address, and the token, authority and deadline to use with it.
 #[derive(Clone)]
 pub struct Options {
@@ -11,6 +13,7 @@ pub struct Options {
     pub(super) token: Option<String>,
     pub(super) ca: Option<PathBuf>,
     pub(super) deadline: Duration,
+    pub(super) watcher: Option<Watcher>,
 }
 
 impl Options {
@@ -23,6 +26,7 @@ impl Options {
             token: None,
             ca: None,
             deadline: Duration::from_secs(30),
+            watcher: None,
         }
     }
 
@@ -33,7 +37,7 @@ impl Options {
         self
     }
 
-    /// Uses TLS, and trusts only the certificate authorities in this PEM file.
+    /// Uses TLS, and trusts only the authorities, or the self-signed certificate, in this PEM file.
     #[must_use]
     pub fn with_ca(mut self, file: impl Into<PathBuf>) -> Self {
         self.ca = Some(file.into());
@@ -46,6 +50,16 @@ impl Options {
     #[must_use]
     pub fn with_deadline(mut self, deadline: Duration) -> Self {
         self.deadline = deadline;
+        self
+    }
+
+    /// Tells `watcher` of each socket: `true` before its first byte, and `false` just before it is
+    /// closed. For the Python package, which closes them in a forked child: not a stable API.
+    #[doc(hidden)]
+    #[cfg(unix)]
+    #[must_use]
+    pub fn with_socket_watcher(mut self, watcher: fn(std::os::fd::RawFd, bool)) -> Self {
+        self.watcher = Some(watcher);
         self
     }
 }

@@ -3,14 +3,14 @@
 use std::fmt;
 use std::ops::{Bound, RangeBounds};
 use std::pin::Pin;
-use std::sync::Arc;
 use std::task::{Context, Poll, ready};
 
 use futures_util::stream::{self, BoxStream, Stream, StreamExt, TryStreamExt};
 use tonic::{Status, Streaming};
 
 use super::Client;
-use super::connection::{Connection, Service};
+use super::channel::Service;
+use super::connection::Place;
 use super::error::{Error, Result};
 use super::retry::Retry;
 use crate::proto::{self, ReadRequest, ReadResponse};
@@ -106,26 +106,27 @@ struct Read {
     /// `None` is as far as the server goes.
     end: Option<u64>,
     take_over: bool,
-    call: Option<(Streaming<ReadResponse>, Arc<Connection>)>,
+    call: Option<(Streaming<ReadResponse>, Place)>,
 }
 
 impl Read {
     async fn next(&mut self) -> Result<Option<Vec<u32>>> {
         let mut retry = Retry::default();
         while !self.is_done() {
-            let (mut messages, connection) = match self.call.take() {
+            let (mut messages, place) = match self.call.take() {
                 Some(call) => call,
                 None => self.start_call(&mut retry).await?,
             };
             let status = match messages.message().await {
                 Ok(Some(message)) => {
-                    self.call = Some((messages, connection));
+                    self.call = Some((messages, place));
                     return self.accept(&message).map(Some);
                 }
                 Ok(None) => Status::unavailable("the read ended before its last word"),
                 Err(status) => status,
             };
-            drop(messages);
+            let connection = place.connection.clone();
+            drop((messages, place));
             retry.failed(&self.client.0, &connection, status).await?;
         }
         Ok(None)
@@ -140,10 +141,7 @@ impl Read {
         }
     }
 
-    async fn start_call(
-        &mut self,
-        retry: &mut Retry,
-    ) -> Result<(Streaming<ReadResponse>, Arc<Connection>)> {
+    async fn start_call(&mut self, retry: &mut Retry) -> Result<(Streaming<ReadResponse>, Place)> {
         let request = ReadRequest {
             family: self.id.family().to_string(),
             task: self.id.task(),

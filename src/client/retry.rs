@@ -8,7 +8,8 @@ use std::time::Duration;
 use tokio::time::{Instant, sleep, timeout};
 use tonic::{Code, Response, Status};
 
-use super::connection::{Connection, Connections, Service};
+use super::channel::Service;
+use super::connection::{Connection, Connections, Place};
 use super::error::{Error, Result, root_cause};
 
 const FIRST_PAUSE: Duration = Duration::from_millis(25);
@@ -34,27 +35,33 @@ where
 pub(super) struct Retry {
     since: Option<Instant>,
     pause: Duration,
+    /// How many were for a limit.
+    limits: usize,
 }
 
 impl Retry {
-    /// Tries `call` until it is answered. Gives the reply, and the connection that it came on.
+    /// Tries `call` until it is answered. Gives the reply, and its place on a connection.
     pub(super) async fn call<T, F>(
         &mut self,
         connections: &Connections,
         call: impl Fn(Service) -> F,
-    ) -> Result<(T, Arc<Connection>)>
+    ) -> Result<(T, Place)>
     where
         F: Future<Output = std::result::Result<Response<T>, Status>>,
     {
         loop {
-            let connection = connections.current();
+            let mut connection = connections.current();
             let patience = match self.since {
                 None => TIME_TO_ANSWER,
                 Some(since) => (connections.deadline().saturating_sub(since.elapsed()))
                     .clamp(LEAST_TIME_TO_ANSWER, TIME_TO_ANSWER),
             };
-            let status = match timeout(patience, call(connection.service())).await {
-                Ok(Ok(reply)) => return Ok((reply.into_inner(), connection)),
+            let attempt = async {
+                let (service, place) = connections.enter(&mut connection).await?;
+                Ok((call(service).await?.into_inner(), place))
+            };
+            let status = match timeout(patience, attempt).await {
+                Ok(Ok(answered)) => return Ok(answered),
                 Ok(Err(status)) => status,
                 Err(_) => Status::unavailable(format!("no answer in {patience:.0?}")),
             };
@@ -71,16 +78,26 @@ impl Retry {
     ) -> Result<()> {
         let (server, deadline) = (connections.server(), connections.deadline());
         if !may_pass(&status) {
+            // Limits hold per replica, so each is asked once.
+            if status.code() == Code::ResourceExhausted && self.limits + 1 < connections.replicas()
+            {
+                self.limits += 1;
+                connections.leave(connection);
+                return Ok(());
+            }
             return Err(Error::refusal(&status, server));
         }
         connections.leave(connection);
         let left = deadline.saturating_sub(self.since.get_or_insert_with(Instant::now).elapsed());
         if left.is_zero() {
-            return Err(Error::Unavailable(format!(
-                "gave up on {server} after {deadline:?}: {}: \
-                 check the server, or raise the deadline",
+            let gave_up = format!(
+                "gave up on {server} after {deadline:?}: {}",
                 root_cause(&status)
-            )));
+            );
+            return Err(match is_full(&status) {
+                true => Error::Limit(gave_up),
+                false => Error::Unavailable(gave_up + ": check the server, or raise the deadline"),
+            });
         }
         self.pause = (2 * self.pause).clamp(FIRST_PAUSE, LONGEST_PAUSE);
         sleep(jittered(self.pause).min(left)).await;
@@ -93,10 +110,17 @@ impl Retry {
 fn may_pass(status: &Status) -> bool {
     use Code::{Cancelled, DeadlineExceeded, Internal, Unavailable, Unknown};
     status.source().is_some()
+        || is_full(status)
         || matches!(
             status.code(),
             Unavailable | Cancelled | DeadlineExceeded | Internal | Unknown
         )
+}
+
+/// Whether a server turned the connection away, and said in gRPC's own way to come again.
+fn is_full(status: &Status) -> bool {
+    status.code() == Code::ResourceExhausted
+        && status.metadata().contains_key("grpc-retry-pushback-ms")
 }
 
 /// From half of `pause` to all of it, so that workers do not all come back at once.

@@ -23,6 +23,16 @@ pub fn stopping() -> Status {
     Status::unavailable("the server is stopping: go on at another replica, or when it is back")
 }
 
+/// Unlike other limits this says nothing about the request, so clients are told to try again.
+pub fn full(connections: u64) -> Status {
+    let mut status = Status::resource_exhausted(format!(
+        "the server has {connections} connections, its limit: \
+         share one between workers, or raise --max-connections"
+    ));
+    (status.metadata_mut()).insert("grpc-retry-pushback-ms", 1000.into());
+    status
+}
+
 /// For work that panicked. The panic itself is on stderr.
 pub fn crashed(_: impl std::error::Error) -> Status {
     Status::internal("the read crashed, though the words sent are right: report this as a bug")

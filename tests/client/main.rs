@@ -6,9 +6,11 @@ mod support;
 
 mod access;
 mod blocking;
+mod certificates;
 mod commands;
 mod faults;
 mod jobs;
+mod proxies;
 mod reading;
 mod replies;
 mod resuming;

@@ -12,9 +12,9 @@ use tonic::{Code, Status};
 use tower::ServiceExt;
 
 use crate::proto::randomness_service_server::RandomnessServiceServer;
-use crate::server::State;
 use crate::server::monitoring::health::Health;
 use crate::server::service::Service;
+use crate::server::{State, status};
 
 /// The compiled proto, for reflection.
 const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptors.bin"));
@@ -68,13 +68,7 @@ impl Calls {
         request.extensions_mut().insert(peer.address);
         let is_health_check = request.uri().path() == "/grpc.health.v1.Health/Check";
         let mut response = match peer.admission {
-            Admission::TurnedAway { limit } if !is_health_check => {
-                Status::resource_exhausted(format!(
-                    "the server has {limit} connections, its limit: \
-                 share one between workers, or raise --max-connections"
-                ))
-                .into_http()
-            }
+            Admission::TurnedAway { limit } if !is_health_check => status::full(limit).into_http(),
             _ => match tokio::time::timeout(TIME_TO_ANSWER, self.routes.oneshot(request)).await {
                 Ok(Ok(response)) => response,
                 Err(_) => {
