@@ -2,7 +2,7 @@
 
 use std::alloc::{Layout, alloc_zeroed};
 
-use super::Crew;
+use super::crew::Crew;
 use crate::error::{Error, Result};
 
 /// `len` zero limbs, or an error where `vec!` would abort the process.

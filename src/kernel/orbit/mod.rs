@@ -7,11 +7,11 @@ mod newton;
 
 use newton::Newton;
 
-use super::Crew;
+use super::crew::Crew;
 use super::isa::{Isa, on_isa};
 use super::product::{Modular, Workspace};
 use super::simd::MAX_LANES;
-use crate::Seed;
+use crate::cubic::Seed;
 use crate::error::Result;
 
 /// A seed's root, to the precision reached so far.

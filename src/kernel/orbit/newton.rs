@@ -31,11 +31,12 @@
 use num_bigint::BigInt;
 use num_traits::Signed;
 
-use crate::Seed;
+use crate::cubic::Seed;
 use crate::error::Result;
+use crate::kernel::crew::Crew;
 use crate::kernel::limbs::{self, Divisor};
+use crate::kernel::memory;
 use crate::kernel::product::{Modular, Multiplier, Workspace};
-use crate::kernel::{Crew, memory};
 
 /// Limbs of a product that are computed below the wanted ones, to take in nearly all their carry.
 const LOW_GUARD: usize = 2;

@@ -1,7 +1,8 @@
 use num_bigint::BigInt;
 
 use super::{Expansion, proved_limbs};
-use crate::kernel::Crew;
+use crate::cubic::Seed;
+use crate::kernel::crew::Crew;
 use crate::kernel::product::Modular;
 use crate::kernel::testing::{number, on_each_simd};
 
@@ -13,7 +14,7 @@ fn every_step_keeps_the_root_within_two_units<S: Modular>(simd: S) {
     for seed in [
         "0,1,-1", "-1,2,-1", "-2,3,-1", "1,1,-2", "3,3,-1", "-6,12,-6", &wide,
     ] {
-        let seed: crate::Seed = seed.parse().unwrap();
+        let seed: Seed = seed.parse().unwrap();
         for limbs in (1..90).chain([333, 700]) {
             let mut expansion = Expansion::new(seed.clone(), u64::MAX);
             expansion.refine(simd, limbs, Crew::new(1)).unwrap();

@@ -5,32 +5,21 @@
 //! three. All arithmetic is exact, so there is no rounding error to bound: only ranges, which each
 //! instruction set's file states.
 
-#[cfg(target_arch = "x86_64")]
-mod avx2;
-mod butterfly;
 mod field;
-#[cfg(target_arch = "x86_64")]
-mod ifma;
-mod lanes;
-mod portable;
 mod primes;
-mod recombine;
-mod shape;
-mod strips;
-mod subtree;
 #[cfg(test)]
 mod tests;
 mod transform;
-mod tree;
 
 pub(super) use field::Modular;
-use shape::Shape;
 use transform::Transform;
-use tree::Pending;
+use transform::shape::Shape;
+use transform::tree::Pending;
 
+use super::crew::Crew;
+use super::memory;
 use super::simd::MAX_LANES;
 use super::simd::portable::wide;
-use super::{Crew, memory};
 use crate::error::Result;
 
 /// Factors shorter than this, over the number of lanes, are faster multiplied limb by limb.

@@ -2,9 +2,9 @@ use num_bigint::BigUint;
 use rand::RngExt;
 
 use super::primes::{PRIMES, THREE_PRIME_TERMS};
-use super::shape::Shape;
+use super::transform::shape::Shape;
 use super::{Modular, Multiplier, Workspace};
-use crate::kernel::Crew;
+use crate::kernel::crew::Crew;
 use crate::kernel::testing::{number, on_each_simd, rng};
 
 on_each_simd!(

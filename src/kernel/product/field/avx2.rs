@@ -11,8 +11,8 @@
 //!
 //! Each `p` is below 2⁵⁰ by more than one part in 2¹⁶, which absorbs the second-order terms.
 
-use super::field::{Field, Modular};
-use super::primes::{Encoding, Prime};
+use super::{Field, Modular};
+use crate::kernel::product::primes::{Encoding, Prime};
 use crate::kernel::simd::Simd;
 use crate::kernel::simd::avx2::{Avx2, F64x4, U64x4};
 

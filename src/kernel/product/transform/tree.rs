@@ -1,6 +1,6 @@
 //! Places in the transform's tree.
 
-use super::primes::Prime;
+use crate::kernel::product::primes::Prime;
 
 /// Node `index` of the level that is `depth` below the lanes, for one prime.
 #[derive(Clone, Copy)]
@@ -24,8 +24,8 @@ impl<S> Node<S> {
 
 /// Which of a product's two factors have yet to be transformed below some node.
 #[derive(Clone, Copy)]
-pub(super) struct Pending {
-    pub(super) kept: bool,
+pub(crate) struct Pending {
+    pub(crate) kept: bool,
     /// If not, the product is the square of the kept factor.
-    pub(super) work: bool,
+    pub(crate) work: bool,
 }

@@ -3,8 +3,8 @@
 //! Forward butterflies take and give loose values. Inverse ones take and give tight values, and
 //! double them.
 
-use super::field::{Field, Modular};
-use super::primes::{Prime, Roots};
+use crate::kernel::product::field::{Field, Modular};
+use crate::kernel::product::primes::{Prime, Roots};
 
 pub(super) type Factor<S> = <<S as Modular>::Field as Field<S>>::Factor;
 

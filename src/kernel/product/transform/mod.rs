@@ -3,14 +3,23 @@
 //! A long transform does not fit the cache, so it crosses memory as seldom as it can. One pass goes
 //! down to the *branches*. Each branch is then finished depth first, and one pass comes back up.
 
-use super::field::{Field, Modular};
-use super::recombine::recombine;
-use super::shape::Shape;
-use super::strips::{MOST_LEVELS, Strips};
-use super::subtree::Subtree;
-use super::tree::{Node, Pending};
+use crate::kernel::product::field::{Field, Modular};
+mod butterfly;
+mod lanes;
+mod recombine;
+pub(super) mod shape;
+mod strips;
+mod subtree;
+pub(super) mod tree;
+
+use recombine::recombine;
+use shape::Shape;
+use strips::{MOST_LEVELS, Strips};
+use subtree::Subtree;
+use tree::{Node, Pending};
+
 use crate::error::Result;
-use crate::kernel::Crew;
+use crate::kernel::crew::Crew;
 
 #[derive(Clone, Copy)]
 pub(super) struct Transform<'a, S> {

@@ -1,14 +1,15 @@
 //! From residues back to limbs: the last levels, the Chinese remainder theorem, and the carries.
 
-use super::field::{Field, Modular};
 use super::lanes::LaneLevels;
-use super::primes::PRIMES;
 use super::shape::Shape;
 use crate::error::Result;
+use crate::kernel::crew::Crew;
+use crate::kernel::limbs;
 use crate::kernel::memory::prefetch;
+use crate::kernel::product::field::{Field, Modular};
+use crate::kernel::product::primes::PRIMES;
 use crate::kernel::simd::MAX_LANES;
 use crate::kernel::simd::portable::wide;
-use crate::kernel::{Crew, limbs};
 
 /// Rows in one thread's share at a time.
 const JOB_ROWS: usize = 2048;

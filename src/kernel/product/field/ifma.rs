@@ -3,8 +3,8 @@
 //! This is Shoup's multiplication with the lazy ranges of Harvey, "Faster arithmetic for
 //! number-theoretic transforms" (2014).
 
-use super::field::{Field, Modular};
-use super::primes::{Encoding, Prime};
+use super::{Field, Modular};
+use crate::kernel::product::primes::{Encoding, Prime};
 use crate::kernel::simd::Simd;
 use crate::kernel::simd::ifma::{Ifma, U64x8};
 

@@ -1,11 +1,11 @@
 //! The bottom of the transform, in cache: down a subtree, the products of its blocks, and back up.
 
 use super::butterfly::{Butterflies, Factor, quarters};
-use super::field::{Field, Modular};
-use super::primes::TABLED;
 use super::shape::Shape;
 use super::tree::{Node, Pending};
 use crate::kernel::memory::prefetch;
+use crate::kernel::product::field::{Field, Modular};
+use crate::kernel::product::primes::TABLED;
 
 const MAX_LEVELS: usize = TABLED.ilog2() as usize;
 

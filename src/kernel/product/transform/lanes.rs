@@ -4,10 +4,10 @@
 //! each segment. Butterflies across the tile, and then a transpose, give `LANES` rows.
 
 use super::butterfly::{Butterflies, Factor};
-use super::field::{Field, Modular};
-use super::primes::Prime;
-use super::strips::STRIP_VECTORS;
+use super::shape::STRIP_VECTORS;
 use crate::kernel::memory::prefetch;
+use crate::kernel::product::field::{Field, Modular};
+use crate::kernel::product::primes::Prime;
 use crate::kernel::simd::MAX_LANES;
 
 pub(super) type Tile<S> = [<S as crate::kernel::simd::Simd>::Vector; MAX_LANES];

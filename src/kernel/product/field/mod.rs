@@ -1,6 +1,12 @@
 //! Arithmetic modulo one prime, as the transform needs it from an instruction set.
 
-use super::primes::{Encoding, Prime};
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod ifma;
+mod portable;
+
+use crate::kernel::product::primes::{Encoding, Prime};
 use crate::kernel::simd::Simd;
 
 /// An instruction set that can multiply long numbers.

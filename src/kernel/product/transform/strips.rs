@@ -1,15 +1,14 @@
 //! The middle of the transform: up to four levels of a node that is too large for the cache.
 
 use super::butterfly::Butterflies;
-use super::field::{Field, Modular};
 use super::lanes;
+use super::shape::STRIP_VECTORS;
 use super::tree::Node;
 use crate::kernel::memory::prefetch;
+use crate::kernel::product::field::{Field, Modular};
 
 /// Strips fall on the same cache sets, so more than 16 would not fit the ways.
 pub(super) const MOST_LEVELS: usize = 4;
-/// The length of each of 16 strips. They and the next 16 fit the L2 cache.
-pub(super) const STRIP_VECTORS: usize = 256;
 
 /// The same stretch of each of a node's 1, 4 or 16 equal parts. No butterfly of the levels between
 /// the node and its parts reaches outside them.

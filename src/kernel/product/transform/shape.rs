@@ -1,10 +1,12 @@
 //! The size of a transform.
 
-use super::primes::{LEVELS, TABLED, THREE_PRIME_TERMS};
+use crate::kernel::product::primes::{LEVELS, TABLED, THREE_PRIME_TERMS};
 use crate::kernel::simd::MAX_LANES;
 
 /// The most vectors in a subtree that is transformed in one go. Two of them fit the L2 cache.
 const SUBTREE: usize = 4 * TABLED;
+/// The length of each of 16 strips. They and the next 16 fit the L2 cache.
+pub(super) const STRIP_VECTORS: usize = 256;
 
 /// A transform of `lanes · 2^depth · block` coefficients.
 ///
@@ -12,15 +14,15 @@ const SUBTREE: usize = 4 * TABLED;
 /// on whole vectors, and stop at blocks of 4 to 11 coefficients, which are multiplied directly.
 /// That spares the costliest levels, and leaves no step in cost past a power of two.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Shape {
-    pub(super) primes: usize,
-    pub(super) depth: usize,
-    pub(super) block: usize,
+pub(crate) struct Shape {
+    pub(crate) primes: usize,
+    pub(crate) depth: usize,
+    pub(crate) block: usize,
 }
 
 impl Shape {
     /// The smallest shape for a product of two numbers of `limbs` limbs.
-    pub(super) fn new(limbs: usize, lanes: usize) -> Shape {
+    pub(crate) fn new(limbs: usize, lanes: usize) -> Shape {
         let rows = (2 * limbs).div_ceil(lanes);
         let (mut depth, mut block) = (MAX_LANES.ilog2() as usize, rows.div_ceil(MAX_LANES).max(4));
         while block > 11 || (block >= 8 && block % 2 == 0) {
@@ -39,12 +41,12 @@ impl Shape {
     }
 
     /// Vectors for each prime.
-    pub(super) fn rows(self) -> usize {
+    pub(crate) fn rows(self) -> usize {
         self.block << self.depth
     }
 
     /// The depth of the subtrees. It is even, as the levels above go two at a time.
-    pub(super) fn subtree_depth(self) -> usize {
+    pub(crate) fn subtree_depth(self) -> usize {
         let mut depth = 0;
         while self.rows() >> depth > SUBTREE {
             depth += 2;

@@ -4,8 +4,8 @@
 
 use std::num::Wrapping;
 
-use super::field::{Field, Modular};
-use super::primes::{Encoding, Prime};
+use super::{Field, Modular};
+use crate::kernel::product::primes::{Encoding, Prime};
 use crate::kernel::simd::portable::{Portable, U64, wide};
 
 impl Modular for Portable {
