@@ -1,187 +1,332 @@
-//! A position in a stream, and the words from there on. Python holds a lock around each call.
+//! One generator: its words, its place in them, and all that Python can ask of it.
 
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, MutexGuard};
+use std::time::Duration;
 
-use pyo3::buffer::{Element, PyBuffer};
-use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use bytemuck::Pod;
+use pyo3::buffer::{Element, PyBuffer, PyUntypedBuffer};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use trueorbit::StreamId;
+use trueorbit::Float;
 
-use crate::connection::Connection;
-use crate::errors::{Raise, end_of_stream};
-use crate::source::Source;
-use crate::window::{self, Window};
+use crate::draw::Draws;
+use crate::errors::{EndOfStreamError, ForkWarning, Raise};
+use crate::ids::Id;
+use crate::process::claim::Claim;
+use crate::process::{fork, interpreter};
+use crate::words::{Connection, Source, Span, Supply, write_to};
 
-/// Doubles are made this many at a time, so that their words are still in the cache.
-const DOUBLES_A_PIECE: usize = 2 * window::WORDS;
+const NOWHERE: u64 = 0;
 
 #[pyclass(frozen)]
 pub struct Cursor {
-    pub window: Window,
-    supply: Mutex<Supply>,
+    pub draws: Draws,
+    #[pyo3(get)]
+    threads: usize,
+    /// The [process](fork::process) that last began a draw or a move.
+    used_in: AtomicU64,
+    /// The one that has drawn since the last move, or [`NOWHERE`].
+    drawn_in: AtomicU64,
+    /// Locked only under the GIL, and never around a call to Python.
+    record: Mutex<Record>,
 }
 
-struct Supply {
-    source: Source,
-    /// No word at or past this position is given out.
-    end: u64,
+struct Record {
+    span: Span,
+    /// Spans that it had children in and has left, so that a return repeats no child.
+    former: Vec<Span>,
+    /// How many times it has been moved by a seek or a state.
+    moves: u64,
+    /// The claim to its next words, and the one that its children's come from.
+    claim: Claim,
+    lineage: Claim,
 }
+
+#[pyclass(frozen, from_py_object, rename_all = "UPPERCASE")]
+#[derive(Clone, Copy)]
+pub enum Variate {
+    Uniform,
+    Open,
+    Normal,
+    Exponential,
+}
+
+impl From<Variate> for trueorbit::Variate {
+    #[inline]
+    fn from(variate: Variate) -> Self {
+        match variate {
+            Variate::Uniform => Self::Uniform,
+            Variate::Open => Self::Open,
+            Variate::Normal => Self::Normal,
+            Variate::Exponential => Self::Exponential,
+        }
+    }
+}
+
+/// A stream, a position, and a span's `start`, `stop`, `children` and `spare_children`.
+type State = (Id, u64, u64, u64, u64, u64);
 
 #[pymethods]
 impl Cursor {
     #[new]
     fn new(
-        stream: &str,
-        position: u64,
-        end: u64,
+        stream: Id,
+        stop: u64,
+        threads: usize,
         connection: Option<Connection>,
         take_over: bool,
-    ) -> PyResult<Self> {
-        let source = Source::new(
-            stream.parse::<StreamId>().or_raise()?,
-            end,
-            connection,
-            take_over,
-        );
-        Ok(Cursor {
-            window: Window::at(position),
-            supply: Mutex::new(Supply { source, end }),
+    ) -> Self {
+        let source = Source::new(stream.0, stop, threads).through(connection, take_over);
+        Cursor::at_start(Span::new(stream.0, 0, stop), source, Claim::new())
+    }
+
+    /// A new generator at the start of this one's own words.
+    fn restart(&self, threads: usize) -> Self {
+        let Record { span, lineage, .. } = *self.record();
+        let span = Span::new(span.stream, span.start, span.own_end());
+        Cursor::at_start(span, local_source(span, threads), lineage)
+    }
+
+    #[getter]
+    fn stream(&self) -> Id {
+        Id(self.record().span.stream)
+    }
+
+    #[getter]
+    fn position(&self) -> u64 {
+        self.draws.position()
+    }
+
+    #[getter]
+    fn end(&self) -> u64 {
+        self.record().span.end()
+    }
+
+    fn save(&self) -> State {
+        let span = self.record().span;
+        let (id, position) = (Id(span.stream), self.draws.position());
+        (
+            id,
+            position,
+            span.start,
+            span.stop,
+            span.children,
+            span.spare_children,
+        )
+    }
+
+    /// Goes to a saved state, but forgets no child that it has had.
+    fn load(&self, py: Python<'_>, state: State) -> PyResult<()> {
+        let (Id(stream), position, start, stop, children, spare_children) = state;
+        let mut span = Span {
+            children,
+            spare_children,
+            ..Span::new(stream, start, stop)
+        };
+        if !span.is_valid() || !(start..=span.end()).contains(&position) {
+            return Err(PyValueError::new_err(format!(
+                "the state has position {position}, outside its words of {stream}: use seek"
+            )));
+        }
+        self.change(py, |record, _| {
+            record.former.push(record.span);
+            let name = span.name();
+            for known in (record.former).extract_if(.., |known| known.name() == name) {
+                span.children = span.children.max(known.children);
+                span.spare_children = span.spare_children.max(known.spare_children);
+            }
+            (record.former).retain(|left| (left.children, left.spare_children) != (0, 0));
+            (record.span, record.lineage) = (span, Claim::new());
+            self.count_move(record);
+            Ok(position)
         })
     }
 
-    /// The position of the next word.
-    #[getter]
-    fn position(&self) -> u64 {
-        self.window.position()
+    fn seek(&self, py: Python<'_>, position: u64) -> PyResult<()> {
+        self.change(py, |record, _| {
+            let Span { stream, start, .. } = record.span;
+            record.span.check(position, 0)?;
+            if position < start {
+                return Err(EndOfStreamError::new_err(format!(
+                    "position {position} of {stream} belongs to another generator: \
+                     this spawned one starts at {start}"
+                )));
+            }
+            self.count_move(record);
+            Ok(position)
+        })
     }
 
-    /// Moves to a position in any stream, and sets where the words end.
-    fn aim(&self, stream: &str, position: u64, end: u64) -> PyResult<()> {
-        let mut supply = self.supply()?;
-        supply
-            .source
-            .aim(stream.parse::<StreamId>().or_raise()?, end);
-        supply.end = end;
-        self.window.load(position, &[]);
-        Ok(())
+    /// The next child.
+    fn spawn(&self, py: Python<'_>) -> PyResult<Self> {
+        let mut child = None;
+        self.change(py, |record, position| {
+            let span = record.span.spawn(position)?;
+            child = Some((span, record.lineage.of_child(span.name())));
+            Ok(position)
+        })?;
+        let (span, claim) = child.expect("the change was made");
+        Ok(Cursor::at_start(
+            span,
+            local_source(span, self.threads),
+            claim,
+        ))
+    }
+
+    /// The next variate, as a double.
+    fn variate(&self, py: Python<'_>, variate: Variate) -> PyResult<f64> {
+        self.draw(py, || Ok(self.draws.take_variate(variate.into())))
+    }
+
+    /// The next integer below `n`.
+    fn below(&self, py: Python<'_>, n: u64) -> PyResult<u64> {
+        self.draw(py, || self.next_below(n))
+    }
+
+    /// Puts the next integer below each item of a new array in its place.
+    fn fill_below(&self, py: Python<'_>, bounds: PyBuffer<u64>) -> PyResult<()> {
+        let each = |n: &mut u64| self.next_below(*n).map(|value| *n = value);
+        self.draw(py, || {
+            write_to(py, &bounds, |bounds| bounds.iter_mut().try_for_each(each))
+        })
     }
 
     /// Writes the next words to a new array.
     fn fill_words(&self, py: Python<'_>, out: PyBuffer<u32>) -> PyResult<()> {
-        write_to(py, out, |out| self.fill(out))
+        self.fill(py, &out, Supply::fill)
     }
 
-    /// Writes the next doubles to an array, with no call for each.
-    fn fill_doubles(&self, py: Python<'_>, out: PyBuffer<f64>) -> PyResult<()> {
-        let fill_piece = |piece: &mut [f64]| {
-            self.advance(bytemuck::cast_slice_mut(piece))?;
-            for double in piece {
-                *double = unit_double(bytemuck::cast(*double));
-            }
-            Ok(())
-        };
-        write_to(py, out, |out| {
-            self.all_or_none(2 * out.len(), || {
-                out.chunks_mut(DOUBLES_A_PIECE).try_for_each(fill_piece)
-            })
-        })
+    /// Writes the next variates to an array of either size of float, with no call for each.
+    fn fill_variates(
+        &self,
+        py: Python<'_>,
+        variate: Variate,
+        out: &Bound<'_, PyAny>,
+    ) -> PyResult<()> {
+        let out = PyUntypedBuffer::get(out)?;
+        match out.item_size() {
+            4 => self.fill_with::<f32>(py, variate, out.as_typed()?),
+            _ => self.fill_with::<f64>(py, variate, out.as_typed()?),
+        }
     }
 }
 
 impl Cursor {
-    /// Writes the next words. On an error the position stays where it was.
-    pub fn fill(&self, out: &mut [u32]) -> PyResult<()> {
-        self.all_or_none(out.len(), || self.advance(out))
-    }
-
-    /// After an error the window is empty, so that the next draw does not skip the check.
-    fn all_or_none(&self, words: usize, draw: impl FnOnce() -> PyResult<()>) -> PyResult<()> {
-        let start = self.position();
-        let check = |supply: MutexGuard<'_, Supply>| match start + words as u64 > supply.end {
-            true => Err(end_of_stream(supply.source.id(), supply.end)),
-            false => Ok(()),
-        };
-        let outcome = self.supply().and_then(check).and_then(|()| draw());
-        outcome.inspect_err(|_| self.window.load(start, &[]))
-    }
-
-    fn advance(&self, out: &mut [u32]) -> PyResult<()> {
-        let mut supply = self.supply()?;
-        let mut done = self.window.drain(out);
-        while done < out.len() {
-            let (position, rest) = (self.position(), &mut out[done..]);
-            if rest.len() >= window::WORDS {
-                supply.source.read_all(position, rest)?;
-                self.window.load(position + rest.len() as u64, &[]);
-                break;
-            }
-            // Ending on a multiple of the window's size keeps later reads on whole links.
-            let room = window::WORDS as u64 - position % window::WORDS as u64;
-            let words = &mut [0; window::WORDS][..room.min(supply.end - position) as usize];
-            let count = supply.source.read(position, 1, words)?;
-            self.window.load(position, &words[..count]);
-            done += self.window.drain(rest);
+    fn at_start(span: Span, source: Source, claim: Claim) -> Self {
+        Cursor {
+            threads: source.threads(),
+            draws: Draws::new(Supply::new(span, source), span.start),
+            used_in: fork::process().into(),
+            drawn_in: NOWHERE.into(),
+            record: Mutex::new(Record {
+                span,
+                former: Vec::new(),
+                moves: 0,
+                claim,
+                lineage: claim,
+            }),
         }
+    }
+
+    /// Starts a draw, which [`Draws::end`] must end, unless another's outlasts `patience`.
+    #[inline]
+    pub fn begin(&self, py: Python<'_>, patience: Duration) -> PyResult<bool> {
+        if self.drawn_in.load(Relaxed) != fork::process() {
+            self.mend();
+            self.claim(py)?;
+        }
+        self.draws.begin(py, patience)
+    }
+
+    pub fn moves(&self) -> u64 {
+        self.record().moves
+    }
+
+    #[inline]
+    fn draw<T>(&self, py: Python<'_>, work: impl FnOnce() -> PyResult<T>) -> PyResult<T> {
+        self.begin(py, Duration::MAX)?;
+        let outcome = work();
+        self.draws.end(py, || ()).and(outcome)
+    }
+
+    /// Lets `change` alter the record between two draws. It takes the position, and gives the next.
+    fn change(
+        &self,
+        py: Python<'_>,
+        change: impl FnOnce(&mut Record, u64) -> PyResult<u64>,
+    ) -> PyResult<()> {
+        self.mend();
+        self.draws.begin(py, Duration::MAX)?;
+        let outcome = self.draws.with_supply(|supply, position| {
+            let mut record = self.record();
+            change(&mut record, position).inspect(|_| supply.aim(record.span))
+        });
+        self.draws.end(py, || ()).and(outcome)
+    }
+
+    fn fill<T: Element + Send>(
+        &self,
+        py: Python<'_>,
+        out: &PyBuffer<T>,
+        fill: impl FnOnce(&mut Supply, u64, &mut [T]) -> PyResult<()> + Send,
+    ) -> PyResult<()> {
+        let words = (out.len_bytes() / size_of::<u32>()) as u64;
+        self.draw(py, || {
+            self.draws.with_supply(|supply, position| {
+                write_to(py, out, |out| fill(supply, position, out)).map(|()| position + words)
+            })
+        })
+    }
+
+    fn fill_with<T: Float + Pod + Element>(
+        &self,
+        py: Python<'_>,
+        variate: Variate,
+        out: &PyBuffer<T>,
+    ) -> PyResult<()> {
+        self.fill(py, out, |supply, position, out| {
+            supply.fill_variates(variate.into(), position, out)
+        })
+    }
+
+    fn next_below(&self, n: u64) -> PyResult<u64> {
+        trueorbit::below(n, || Ok(self.draws.take_pair())).or_raise()
+    }
+
+    /// Whoever moves a generator has chosen its next words, whatever other processes draw.
+    fn count_move(&self, record: &mut Record) {
+        (record.moves, record.claim) = (record.moves + 1, Claim::new());
+        self.drawn_in.store(NOWHERE, Relaxed);
+    }
+
+    fn mend(&self) {
+        if self.used_in.swap(fork::process(), Relaxed) != fork::process() {
+            let span = self.record().span;
+            (self.draws).mend(|| Supply::new(span, local_source(span, self.threads)));
+        }
+    }
+
+    /// Warns if another process has drawn from its copy of this generator.
+    #[cold]
+    fn claim(&self, py: Python<'_>) -> PyResult<()> {
+        let claim = self.record().claim;
+        if self.drawn_in.load(Relaxed) != NOWHERE || !claim.make() {
+            let message = "a fork copied this generator and another process has drawn from it, so \
+                its numbers will repeat in more than one process: give each process its own task";
+            let warn = py.import("warnings")?.getattr("warn")?;
+            interpreter::call(&warn, (message, py.get_type::<ForkWarning>()))?;
+        }
+        self.drawn_in.store(fork::process(), Relaxed);
         Ok(())
     }
 
-    /// It never waits: whoever has the generator's lock finds this free.
-    fn supply(&self) -> PyResult<MutexGuard<'_, Supply>> {
-        self.supply.try_lock().map_err(|_| {
-            PyRuntimeError::new_err(
-                "this generator is in the middle of a draw: \
-                 hold its lock while drawing, and do not draw in a signal handler",
-            )
-        })
+    fn record(&self) -> MutexGuard<'_, Record> {
+        self.record.lock().expect("nothing panics under this lock")
     }
 }
 
-/// Writes the words of a stream from `offset` to a new array, and computes none past them.
-#[pyfunction]
-pub fn read(
-    py: Python<'_>,
-    stream: &str,
-    offset: u64,
-    connection: Option<Connection>,
-    take_over: bool,
-    out: PyBuffer<u32>,
-) -> PyResult<()> {
-    let end = offset + out.item_count() as u64;
-    let mut source = Source::new(
-        stream.parse::<StreamId>().or_raise()?,
-        end,
-        connection,
-        take_over,
-    );
-    source.request_up_to(end);
-    write_to(py, out, |out| source.read_all(offset, out))
-}
-
-/// Two words, the first in the low half.
-#[inline]
-pub fn pair([low, high]: [u32; 2]) -> u64 {
-    u64::from(high) << 32 | u64::from(low)
-}
-
-/// The top 53 bits of a pair, which a double holds exactly, so the result is below 1.
-#[inline]
-pub fn unit_double(words: [u32; 2]) -> f64 {
-    (pair(words) >> 11) as f64 / (1u64 << 53) as f64
-}
-
-/// Lets `write` fill an array, without the GIL.
-fn write_to<T: Element + Send>(
-    py: Python<'_>,
-    array: PyBuffer<T>,
-    write: impl FnOnce(&mut [T]) -> PyResult<()> + Send,
-) -> PyResult<()> {
-    let Some(mut items) = array.as_slice_ptr().filter(|_| !array.readonly()) else {
-        return Err(PyValueError::new_err(
-            "the array must be writable and contiguous",
-        ));
-    };
-    // SAFETY: `PyBuffer` checked the type and alignment, and keeps the memory in place while it
-    // lives. The array is new, or is the caller's `out`, which NumPy too writes without the GIL.
-    let items = unsafe { items.as_mut() };
-    py.detach(|| write(items))
+fn local_source(span: Span, threads: usize) -> Source {
+    Source::new(span.stream, span.stop, threads)
 }

@@ -1,9 +1,11 @@
-"""What the tests share: known streams, and the real server on loopback."""
+"""What the tests share: known streams, forks, and the real server on loopback."""
 
+import multiprocessing
 import os
 import socket
 import subprocess
 import time
+import warnings
 from pathlib import Path
 
 import pytest
@@ -18,6 +20,11 @@ JOB = trueorbit.Job("c487b7a416fb68039b8b431d")
 CHAIN, ORBIT = JOB.chain(17), JOB.orbit(17)
 CHAIN_END = 2**53
 
+VECTOR_LINES = (ROOT / "tests/vectors/format1.txt").read_text().splitlines()
+VECTOR_LINES = [line.split() for line in VECTOR_LINES if line and not line.startswith("#")]
+
+# Python warns of any fork while other threads run.
+forks_on_purpose = pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
 both_layouts = pytest.mark.parametrize("stream", [CHAIN, ORBIT], ids=["chain", "orbit"])
 
 
@@ -25,6 +32,22 @@ def doubles_of(words):
     """Format 1's rule, written out."""
     words = words.astype("u8")
     return ((words[1::2] << 32 | words[::2]) >> 11) * 2.0**-53
+
+
+def in_a_fork(work):
+    """The result of `work` in a forked child, and the messages of its warnings."""
+    receiver, sender = multiprocessing.Pipe(duplex=False)
+
+    def child():
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            sender.send((work(), [str(warning.message) for warning in caught]))
+
+    process = multiprocessing.get_context("fork").Process(target=child, daemon=True)
+    process.start()
+    sender.close()
+    outcome = receiver.recv()
+    process.join()
+    return outcome
 
 
 class Port:

@@ -6,6 +6,8 @@ import signal
 import subprocess
 import sys
 
+import dask.array
+import numpy as np
 import pytest
 from distributed import Client
 from support import JOB, ROOT
@@ -40,6 +42,19 @@ def test_the_script_gives_the_same_bits_as_other_workers_and_chunks(example, ser
     with workers(1) as cluster:
         price, _ = example.estimate(cluster, job, TASKS, 100_000)
     assert f" {price!r} " in printed
+
+
+def test_each_chunk_of_a_random_array_is_a_child():
+    array = dask.array.random.default_rng(trueorbit.BitGenerator(JOB.chain(0))).random(6, chunks=2)
+    expected = np.hstack([child.random(2) for child in JOB.chain(0).generator().spawn(3)])
+    with workers(1):
+        assert array.compute().tolist() == expected.tolist()
+
+
+def test_dask_can_choose_and_permute():
+    rng = dask.array.random.default_rng(JOB.chain(0).generator())
+    assert set(rng.choice(3, size=100, chunks=50).compute()) == {0, 1, 2}
+    assert sorted(rng.permutation(9).compute()) == list(range(9))
 
 
 def test_a_killed_worker_changes_nothing(example, tmp_path):

@@ -52,6 +52,18 @@ def test_the_first_releases_pickles_still_open():
     assert saved["parent"].spawn(1)[0].bit_generator.position == 2**53 - 2 * 2**41
 
 
+def test_pickles_of_portable_generators_and_spare_families_still_open():
+    """Never remake this file either."""
+    saved = pickle.loads(Path(__file__).with_name("version1_portable.pickle").read_bytes())
+    expected = CHAIN.generator(portable=True)
+    expected.bit_generator.seek(3)
+    assert_array_equal(saved["portable"].standard_normal(4), expected.standard_normal(4))
+    assert trueorbit.BitGenerator(saved["seed_seq"]).position == 2**53 - 2**41
+    deepest = CHAIN.generator().spawn(1)[0].spawn(1)[0].spawn(1)[0]
+    assert saved["past its share"].random() == deepest.random(70_001)[-1]
+    assert saved["past its share"].spawn(1)[0].random() == deepest.spawn(3)[2].random()
+
+
 def test_errors_cross_processes():
     error = pickle.loads(pickle.dumps(trueorbit.UnavailableError("why")))
     assert isinstance(error, ConnectionError) and str(error) == "why"

@@ -2,37 +2,23 @@
 
 import multiprocessing
 import pickle
-import warnings
+import subprocess
+import sys
+import time
 from concurrent.futures import ProcessPoolExecutor
 
 import pytest
 from numpy.testing import assert_array_equal
-from support import CHAIN
+from scipy.stats import qmc
+from support import CHAIN, JOB, forks_on_purpose, in_a_fork
 
 import trueorbit
 
-# Python warns of any fork while other threads run, and these tests fork on purpose.
-pytestmark = pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+pytestmark = forks_on_purpose
 
 
 def first_doubles(job, task):
     return job.chain(task).generator().random(3).tolist()
-
-
-def in_a_fork(work):
-    """The result of `work` in a forked child, and the messages of its warnings."""
-    receiver, sender = multiprocessing.Pipe(duplex=False)
-
-    def child():
-        with warnings.catch_warnings(record=True, action="always") as caught:
-            sender.send((work(), [str(warning.message) for warning in caught]))
-
-    process = multiprocessing.get_context("fork").Process(target=child, daemon=True)
-    process.start()
-    sender.close()
-    outcome = receiver.recv()
-    process.join()
-    return outcome
 
 
 @pytest.mark.parametrize("method", ["fork", "spawn"])
@@ -48,15 +34,20 @@ def test_a_job_works_in_workers_with_no_server_and_no_token(serve, tmp_path, met
     assert results == [first_doubles(job, task) for task in range(4)]
 
 
-@pytest.mark.parametrize(
+every_draw = pytest.mark.parametrize(
     "draw",
     [
         lambda rng: rng.random(),
         lambda rng: rng.random(5000)[0],
         lambda rng: rng.normal(),
         lambda rng: rng.bit_generator.words(1)[0],
+        # As Numba does.
+        lambda rng: rng.bit_generator.ctypes.next_double(rng.bit_generator.ctypes.state),
     ],
 )
+
+
+@every_draw
 def test_a_used_generator_warns_once_in_a_forked_child(draw):
     rng = CHAIN.generator()
     draw(rng)
@@ -65,15 +56,51 @@ def test_a_used_generator_warns_once_in_a_forked_child(draw):
     assert drawn == [draw(rng), draw(rng)]
 
 
-def test_a_fresh_or_moved_generator_does_not_warn():
-    fresh, used = CHAIN.generator(), CHAIN.generator()
+@every_draw
+def test_a_fresh_generator_warns_in_each_process_but_the_first(draw):
+    rng = CHAIN.generator()
+    first, second = (in_a_fork(lambda: draw(rng)) for _ in range(2))
+    assert first == (second[0], []) and len(second[1]) == 1
+    with pytest.warns(trueorbit.ForkWarning):
+        draw(rng)
+
+
+def test_a_fresh_generator_warns_in_a_child_if_the_parent_draws_first():
+    rng, has_drawn = CHAIN.generator(), multiprocessing.Event()
+
+    def child():
+        has_drawn.wait()
+        with pytest.warns(trueorbit.ForkWarning):
+            rng.random()
+
+    process = multiprocessing.get_context("fork").Process(target=child)
+    process.start()
+    rng.random()
+    has_drawn.set()
+    process.join()
+    assert process.exitcode == 0
+
+
+def test_children_that_two_processes_spawn_warn_too():
+    rng = CHAIN.generator()
+    first, second = (in_a_fork(lambda: qmc.LatinHypercube(1, rng=rng).random()) for _ in range(2))
+    assert (len(first[1]), len(second[1])) == (0, 1)
+
+
+def test_a_generator_for_each_worker_is_silent():
+    parent, used = CHAIN.generator(), CHAIN.generator()
+    tasks, children = [JOB.chain(task).generator() for task in range(3)], used.spawn(3)
     used.random()
+    restored = [pickle.loads(pickle.dumps(used)) for _ in range(3)]
 
-    def draw():
-        used.bit_generator.seek(1000)
-        return fresh.random(), used.random()
+    def work(rank):
+        used.bit_generator.seek(1000 * rank)
+        made_here = JOB.chain(rank).generator()
+        own = [tasks[rank], children[rank], restored[rank], parent.spawn(3)[rank], made_here, used]
+        return [rng.random() for rng in own]
 
-    assert in_a_fork(draw) == (draw(), [])
+    for rank in range(3):
+        assert in_a_fork(lambda rank=rank: work(rank))[1] == []
 
 
 def test_a_forked_child_leaves_its_parents_connection_alone(server):
@@ -87,3 +114,31 @@ def test_a_forked_child_leaves_its_parents_connection_alone(server):
     assert_array_equal(words, expected)
     assert job.family == stream.family
     assert_array_equal(bits.words(1 << 21), expected)
+
+
+WORKER = """
+import os, signal, sys, trueorbit
+
+client = trueorbit.connect(sys.argv[1])
+rng = client.job("pi").chain(0).generator(client=client)
+rng.random()
+if os.fork():
+    os.kill(os.getpid(), signal.SIGKILL)
+sys.stdin.read()
+"""
+
+
+def test_an_idle_child_does_not_keep_a_dead_workers_stream(server):
+    client = trueorbit.connect(server.address)
+    stream = client.job("pi").chain(0)
+    command = [sys.executable, "-W", "ignore", "-c", WORKER, server.address]
+    with subprocess.Popen(command, stdin=subprocess.PIPE) as worker:
+        assert worker.wait() < 0
+        # The server needs a moment to see the socket close. Its pings would take far longer.
+        for _ in range(50):
+            try:
+                assert stream.generator(client=client).random() == stream.generator().random()
+                return
+            except trueorbit.RefusedError:
+                time.sleep(0.1)
+        pytest.fail("the stream still has a reader")

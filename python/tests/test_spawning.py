@@ -1,5 +1,6 @@
 """Children take links of their parent's chain, so they share no orbit."""
 
+import hashlib
 import itertools
 import pickle
 from concurrent.futures import ThreadPoolExecutor
@@ -7,6 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
+from scipy.integrate import qmc_quad
+from scipy.stats import qmc
 from support import CHAIN, CHAIN_END, ORBIT, doubles_of
 
 import trueorbit
@@ -31,6 +34,15 @@ def test_spawning_leaves_the_parents_numbers_alone():
     assert_array_equal([*before, *rng.random(5)], CHAIN.generator().random(10))
 
 
+def spare_chain(start, stop, task):
+    """The manual's rule, written out, for a generator that owns `start` to `stop` of `CHAIN`."""
+    for attempt in itertools.count():
+        digits = hashlib.sha256(f"{CHAIN} {start} {stop} {attempt}".encode()).hexdigest()[:24]
+        family = int(digits, 16) | 2**95 | 1
+        if all(pow(base, family - 1, family) == 1 for base in (2, 3, 5, 7)):
+            return trueorbit.Job(f"{family:x}").chain(task)
+
+
 def test_no_generator_of_a_tree_can_reach_anothers_links():
     level = [CHAIN.generator()]
     tree = list(level)
@@ -40,25 +52,79 @@ def test_no_generator_of_a_tree_can_reach_anothers_links():
     tree.sort(key=lambda rng: rng.bit_generator.position)
     bounds = [*starts(tree), CHAIN_END]
     for rng, (start, end) in zip(tree, itertools.pairwise(bounds), strict=True):
+        bits = rng.bit_generator
         assert start % 128 == 0 and start < end
-        rng.bit_generator.seek(end - 2)
-        rng.random()
-        with pytest.raises(trueorbit.EndOfStreamError):
-            rng.random()
+        spare = spare_chain(start, bits.state["state"]["stop"], 0)
+        bits.seek(end - 2)
+        expected = [*CHAIN.words(2, offset=end - 2), *spare.words(2, offset=end - start)]
+        assert bits.words(4).tolist() == expected
         if start > 0:
             with pytest.raises(trueorbit.EndOfStreamError, match="another generator"):
-                rng.bit_generator.seek(start - 1)
+                bits.seek(start - 1)
 
 
 def test_words_already_in_hand_are_not_given_to_parent_and_child_both():
     rng = CHAIN.generator()
     rng.bit_generator.seek(CHAIN_END - SHARE - 4)
     rng.random()
-    rng.spawn(1)
+    child = rng.spawn(1)[0]
+    assert not {rng.random() for _ in range(9)} & set(child.random(9))
+    assert rng.spawn(1)[0].bit_generator.stream_id == spare_chain(0, CHAIN_END, 1).id
+
+
+def great_grandchild(**options):
+    return CHAIN.generator(**options).spawn(1)[0].spawn(1)[0].spawn(1)[0]
+
+
+@pytest.mark.parametrize("odd", [0, 1])
+def test_a_child_goes_on_past_its_share_in_any_pieces(odd):
+    start = CHAIN_END - 2**17
+    spare = spare_chain(start, CHAIN_END, 0)
+    words = np.hstack([CHAIN.words(1000, offset=CHAIN_END - 1000), spare.words(9000, offset=2**17)])
+    expected = doubles_of(words[odd : 8000 + odd])
+    for size in (None, 100, 4000):
+        rng = great_grandchild(threads=2)
+        rng.bit_generator.seek(CHAIN_END - 1000 + odd)
+        assert_array_equal(
+            np.hstack([rng.random(size) for _ in range(4000 // (size or 1))]), expected
+        )
+        assert pickle.loads(pickle.dumps(rng)).random() == rng.random()
+    rng.bit_generator.seek(start + CHAIN_END - 1)
     with pytest.raises(trueorbit.EndOfStreamError):
-        rng.random(2)
-    with pytest.raises(ValueError, match="left for 0 more"):
-        rng.spawn(1)
+        rng.random()
+
+
+def test_children_past_the_last_share_are_tasks_of_the_spare_family():
+    *_, last_share, first, second = CHAIN.generator().spawn(4097)
+    assert (last_share.bit_generator.stream_id, starts([last_share])) == (CHAIN.id, [SHARE])
+    for task, child in enumerate([first, second], start=1):
+        assert child.random() == spare_chain(0, CHAIN_END, task).generator().random()
+
+
+def test_spawning_has_no_deepest_generation():
+    tree = [CHAIN.generator()]
+    for _ in range(30):
+        tree += tree[-1].spawn(2)
+    assert len({rng.random() for rng in tree}) == len(tree)
+
+
+@pytest.mark.parametrize("make", [CHAIN.generator, great_grandchild])
+def test_a_restored_state_gives_the_same_numbers_and_new_children(make):
+    rng = make()
+    saved, expected = rng.bit_generator.state, rng.random()
+    children = rng.spawn(1)
+    for detour in (saved, ORBIT.generator().bit_generator.state):
+        rng.bit_generator.state = detour
+        rng.bit_generator.state = saved
+        assert rng.random() == expected
+        children += rng.spawn(1)
+    assert [child.random() for child in children] == [child.random() for child in make().spawn(3)]
+
+
+def test_scipy_can_spawn_as_deep_and_draw_as_much_as_it_likes():
+    engine = qmc.LatinHypercube(8, rng=CHAIN.generator())
+    result = qmc_quad(lambda x: x.sum(axis=0), [0] * 8, [1] * 8, n_points=8192, qrng=engine)
+    assert result.integral == pytest.approx(4, abs=1e-4)
 
 
 def test_two_threads_get_different_children():
@@ -77,18 +143,16 @@ def test_spawning_goes_on_after_a_pickle():
     assert starts(child.spawn(1)) == starts(children[1].spawn(1))
 
 
-def test_what_cannot_be_shared_out_says_to_use_tasks():
+def test_an_orbit_says_to_use_tasks():
     with pytest.raises(TypeError, match="its own task"):
         ORBIT.generator().spawn(1)
-    with pytest.raises(ValueError, match=r"4095 more children, not 4096.*its own task"):
-        CHAIN.generator().spawn(4096)
-    deepest = CHAIN.generator().spawn(1)[0].spawn(1)[0].spawn(1)[0]
-    with pytest.raises(ValueError, match="its own task"):
-        deepest.spawn(1)
 
 
-def test_there_is_never_a_hashed_seed():
+def test_there_is_no_seed_for_another_kind_of_generator():
     seed_seq = trueorbit.BitGenerator(CHAIN).seed_seq
     for seed in (seed_seq, *seed_seq.spawn(1)):
         with pytest.raises(TypeError, match="its own task"):
             np.random.PCG64(seed)
+        for name in ("state", "entropy"):
+            with pytest.raises(AttributeError, match=r"PyMC.*rng\.integers"):
+                getattr(seed, name)

@@ -3,13 +3,12 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
-from support import CHAIN, CHAIN_END, JOB, ORBIT, ROOT, both_layouts
+from support import CHAIN, CHAIN_END, JOB, ORBIT, VECTOR_LINES, both_layouts
 
 import trueorbit
 
-LINES = (ROOT / "tests/vectors/format1.txt").read_text().splitlines()
-# The other lines are bare seeds, which are not streams.
-VECTORS = [line.split() for line in LINES if line.startswith(("orbit1-", "chain1-"))]
+# The other lines are variates, or bare seeds, which are not streams.
+VECTORS = [line for line in VECTOR_LINES if line[0].startswith(("orbit1-", "chain1-"))]
 
 
 def test_the_vector_file_has_both_layouts():
@@ -35,6 +34,12 @@ def test_an_id_is_read_as_typed():
     stream = trueorbit.Stream(" [CHAIN1-C487B7A416FB68039B8B431D\N{MINUS SIGN}17] ")
     assert stream == CHAIN and len({stream, CHAIN, ORBIT}) == 2
     assert (str(stream), stream.family, stream.task) == (CHAIN.id, JOB.family, 17)
+
+
+def test_a_drawn_job_is_new_and_can_be_had_again():
+    jobs = [trueorbit.Job.draw() for _ in range(20)]
+    assert len(set(jobs)) == 20 and jobs[0].name is None
+    assert_array_equal(trueorbit.Job(jobs[0].family).chain(1).words(3), jobs[0].chain(1).words(3))
 
 
 def test_a_mistyped_family_is_refused():

@@ -8,6 +8,8 @@ Take a job from the server once, and give each worker its own task of it::
 The words are predictable from a stream's id. Never use them for cryptography.
 """
 
+from . import _dask
+from ._bit_generator import BitGenerator
 from ._client import Client, connect
 from ._errors import (
     EndOfStreamError,
@@ -17,9 +19,10 @@ from ._errors import (
     RefusedError,
     UnavailableError,
 )
-from ._generator import BitGenerator, Generator
+from ._generator import Generator
 from ._job import Job
 from ._native import VERSION, kernel
+from ._portable import PortableGenerator
 from ._stream import Stream
 
 __version__ = VERSION
@@ -34,12 +37,16 @@ __all__ = [
     "Generator",
     "Job",
     "NotFoundError",
+    "PortableGenerator",
     "RefusedError",
     "Stream",
     "UnavailableError",
     "connect",
     "kernel",
 ]
+
+# Not by a plain definition, after which type checkers would accept any name.
+globals()["__getattr__"] = _dask.look_up
 
 # Pickles then hold the public names, and the private modules are free to change.
 for _name in __all__:

@@ -5,8 +5,6 @@ from typing import SupportsIndex
 
 from . import _native
 
-CHAIN_WORDS = 1 << 53
-
 
 def whole(name: str, value: SupportsIndex) -> int:
     """Any integer that is not negative, NumPy's included. A float is refused, even 3.0."""
@@ -21,16 +19,23 @@ def whole(name: str, value: SupportsIndex) -> int:
     return number
 
 
+def positive(name: str, value: SupportsIndex) -> int:
+    number = whole(name, value)
+    if number == 0:
+        raise ValueError(f"{name} is 0: it must be 1 or more")
+    return number
+
+
 def text(name: str, value: object) -> str:
     if not isinstance(value, str):
         raise TypeError(f"{name} {value!r} is a {type(value).__name__}: it must be a str")
     return value
 
 
-def end_of(layout: str, limit: SupportsIndex | None) -> int:
+def end_of(stream: _native.Id, limit: SupportsIndex | None) -> int:
     """The position just past a stream's last word. The limit bounds an orbit's memory."""
-    if layout == "chain":
-        return CHAIN_WORDS
+    if stream.is_chain:
+        return _native.CHAIN_WORDS
     words = _native.DEFAULT_ORBIT_WORDS if limit is None else whole("limit", limit)
     if words > _native.MAX_ORBIT_WORDS:
         raise ValueError(
@@ -40,7 +45,7 @@ def end_of(layout: str, limit: SupportsIndex | None) -> int:
     return words
 
 
-def check_range(stream: str, position: int, count: int, end: int) -> None:
+def check_range(stream: _native.Id, position: int, count: int, end: int) -> None:
     """Raises before an array is made for words that do not exist."""
     if position + count > end:
         _native.refuse_past(stream, end)

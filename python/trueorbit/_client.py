@@ -1,12 +1,12 @@
-"""The connection to a server."""
+"""Taking jobs from a server."""
 
 import math
 import os
 from datetime import timedelta
-from functools import partial
 from typing import NoReturn
 
-from . import _arguments, _native
+from . import _arguments
+from ._connection import Connected
 from ._job import Job
 
 _FOR_EVER = timedelta(days=36500)
@@ -41,15 +41,8 @@ def connect(
     return Client(_arguments.text("server", server), token, ca, patience)
 
 
-class Client:
+class Client(Connected):
     """A connection to a server, from `connect`. Threads and forked children may use it."""
-
-    def __init__(
-        self, server: str, token: str | None, ca: str | os.PathLike[str] | None, deadline: timedelta
-    ) -> None:
-        self._server = server
-        self._connect = partial(_native.Connection, server, token, ca, deadline)
-        self._current = self._connect()
 
     def job(self, name: str, *, must_exist: bool = False) -> Job:
         """The job of this name, which always has the same family.
@@ -62,11 +55,6 @@ class Client:
     def allocate(self) -> Job:
         """A new family with no name. Keep its `family` to get the same words again."""
         return Job(self._connection().family(None, False))
-
-    def _connection(self) -> _native.Connection:
-        if self._current.is_inherited:
-            self._current = self._connect()
-        return self._current
 
     def __repr__(self) -> str:
         return f"<trueorbit.Client of {self._server}>"

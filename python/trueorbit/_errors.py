@@ -22,4 +22,4 @@ class RefusedError(Error):
 
 
 class ForkWarning(RuntimeWarning):
-    """A generator that was drawn from before a fork is used after it, so its numbers repeat."""
+    """A second process draws from a generator that a fork copied, so its numbers repeat."""

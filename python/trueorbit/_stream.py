@@ -1,19 +1,16 @@
 """A stream, by its id."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Self, SupportsIndex
+from typing import TYPE_CHECKING, Literal, Self, SupportsIndex, overload
 
 import numpy as np
+from numpy.typing import NDArray
 
 from . import _arguments, _native
-from ._generator import BitGenerator, Generator
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
-    from ._client import Client
+from ._bit_generator import BitGenerator
+from ._connection import Connected, connection_of
+from ._generator import Generator
+from ._portable import PortableGenerator
 
 
 @dataclass(frozen=True)
@@ -25,20 +22,60 @@ class Stream:
     family: str = field(init=False, repr=False)
     task: int = field(init=False, repr=False)
 
+    if TYPE_CHECKING:
+        _checked: _native.Id = field(init=False)
+
     def __post_init__(self) -> None:
-        parts = _native.parse_stream(_arguments.text("stream id", self.id))
-        for name, value in zip(("id", "layout", "family", "task"), parts, strict=True):
-            object.__setattr__(self, name, value)
+        self._set(_native.Id(_arguments.text("stream id", self.id)))
+
+    @classmethod
+    def _of(cls, checked: _native.Id) -> Self:
+        stream = object.__new__(cls)
+        stream._set(checked)
+        return stream
+
+    def _set(self, checked: _native.Id) -> None:
+        text, layout, family, task = checked.parts()
+        vars(self).update(id=text, layout=layout, family=family, task=task, _checked=checked)
+
+    @overload
+    def generator(
+        self,
+        *,
+        portable: Literal[True],
+        threads: SupportsIndex = 1,
+        limit: SupportsIndex | None = None,
+        client: Connected | None = None,
+        take_over: bool = False,
+    ) -> PortableGenerator: ...
+
+    @overload
+    def generator(
+        self,
+        *,
+        portable: bool = False,
+        threads: SupportsIndex = 1,
+        limit: SupportsIndex | None = None,
+        client: Connected | None = None,
+        take_over: bool = False,
+    ) -> Generator: ...
 
     def generator(
         self,
         *,
+        portable: bool = False,
+        threads: SupportsIndex = 1,
         limit: SupportsIndex | None = None,
-        client: Client | None = None,
+        client: Connected | None = None,
         take_over: bool = False,
     ) -> Generator:
-        """A `numpy.random.Generator` at the stream's start. `BitGenerator` explains the options."""
-        return Generator(BitGenerator(self, limit=limit, client=client, take_over=take_over))
+        """A `numpy.random.Generator` at the stream's start.
+
+        With `portable` it is a `PortableGenerator`, whose normals and exponentials are the same in
+        every language. `BitGenerator` explains the other options.
+        """
+        bits = BitGenerator(self, threads=threads, limit=limit, client=client, take_over=take_over)
+        return PortableGenerator(bits) if portable else Generator(bits)
 
     def words(
         self,
@@ -46,16 +83,15 @@ class Stream:
         *,
         offset: SupportsIndex = 0,
         limit: SupportsIndex | None = None,
-        client: Client | None = None,
+        client: Connected | None = None,
         take_over: bool = False,
     ) -> NDArray[np.uint32]:
         """`count` words from position `offset`. `BitGenerator` explains the other options."""
         count, offset = _arguments.whole("count", count), _arguments.whole("offset", offset)
-        end = _arguments.end_of(self.layout, limit)
-        _arguments.check_range(self.id, offset, count, end)
+        end = _arguments.end_of(self._checked, limit)
+        _arguments.check_range(self._checked, offset, count, end)
         words = np.empty(count, np.uint32)
-        connection = client._connection() if client else None
-        _native.read(self.id, offset, connection, take_over, words)
+        _native.read(self._checked, offset, connection_of(client), take_over, words)
         return words
 
     def __str__(self) -> str:

@@ -11,7 +11,8 @@ use tokio::time::timeout;
 use trueorbit::client::{Client, Options};
 
 use crate::errors::Raise;
-use crate::interpreter::{self, SIGNALS_EVERY};
+use crate::process::fork::Unforked;
+use crate::process::interpreter::{self, SIGNALS_EVERY};
 
 /// A wait this short may keep the GIL: it is the interpreter's own time slice.
 const SHORT_WAIT: Duration = Duration::from_millis(5);
@@ -39,6 +40,8 @@ impl Connection {
         if let Some(ca) = ca {
             options = options.with_ca(ca);
         }
+        #[cfg(unix)]
+        let options = options.with_socket_watcher(crate::process::sockets::note);
         let thread = Thread::start()?;
         let client = thread.wait(Client::connect(options))?.or_raise()?;
         Ok(Connection {
@@ -110,42 +113,6 @@ impl Drop for Thread {
     fn drop(&mut self) {
         if let Some(runtime) = self.0.take() {
             runtime.shutdown_background();
-        }
-    }
-}
-
-/// A value that a forked child must neither use nor drop: its thread is gone, its locks may be
-/// held for ever, and its sockets are the parent's.
-pub struct Unforked<T> {
-    value: Option<T>,
-    process: u32,
-}
-
-impl<T> Unforked<T> {
-    pub fn new(value: T) -> Self {
-        Unforked {
-            value: Some(value),
-            process: std::process::id(),
-        }
-    }
-
-    fn is_inherited(&self) -> bool {
-        self.process != std::process::id()
-    }
-
-    fn get(&self) -> &T {
-        self.value.as_ref().expect("it is taken only when dropped")
-    }
-
-    pub fn get_mut(&mut self) -> &mut T {
-        self.value.as_mut().expect("it is taken only when dropped")
-    }
-}
-
-impl<T> Drop for Unforked<T> {
-    fn drop(&mut self) {
-        if self.is_inherited() {
-            std::mem::forget(self.value.take());
         }
     }
 }

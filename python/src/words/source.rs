@@ -8,36 +8,45 @@ use pyo3::prelude::*;
 use trueorbit::client::Reader;
 use trueorbit::{Generator, StreamId};
 
-use crate::connection::{Connection, Unforked};
+use super::Connection;
 use crate::errors::Raise;
-use crate::interpreter::{self, SIGNALS_EVERY};
+use crate::process::fork::Unforked;
+use crate::process::interpreter::{self, SIGNALS_EVERY};
 
 pub struct Source {
     local: Generator,
+    threads: usize,
     remote: Option<Remote>,
 }
 
 impl Source {
-    /// An orbit ends at `limit`. With a connection, the words come from its server.
-    pub fn new(id: StreamId, limit: u64, connection: Option<Connection>, take_over: bool) -> Self {
+    /// An orbit ends at `limit`.
+    pub fn new(id: StreamId, limit: u64, threads: usize) -> Self {
         Source {
-            local: Generator::new(id).with_limit(limit),
-            remote: connection.map(|connection| Remote {
-                reading: None,
-                end: Bound::Unbounded,
-                take_over,
-                connection,
-            }),
+            local: Generator::new(id).with_limit(limit).with_threads(threads),
+            threads,
+            remote: None,
         }
     }
 
-    pub fn id(&self) -> StreamId {
-        self.local.id()
+    /// With a connection, the words come from its server.
+    pub fn through(mut self, connection: Option<Connection>, take_over: bool) -> Self {
+        self.remote = connection.map(|connection| Remote {
+            reading: None,
+            end: Bound::Unbounded,
+            take_over,
+            connection,
+        });
+        self
+    }
+
+    pub fn threads(&self) -> usize {
+        self.threads
     }
 
     /// Changes stream or limit. With neither changed, an orbit keeps what it has computed.
     pub fn aim(&mut self, id: StreamId, limit: u64) {
-        let local = Generator::new(id).with_limit(limit);
+        let Source { local, .. } = Source::new(id, limit, self.threads);
         if let Some(remote) = self.remote.as_mut().filter(|_| id != self.local.id()) {
             (remote.reading, remote.take_over) = (None, false);
         }
@@ -53,44 +62,57 @@ impl Source {
         }
     }
 
-    /// Writes all the words from `position` that `out` has room for.
-    pub fn read_all(&mut self, mut position: u64, mut out: &mut [u32]) -> PyResult<()> {
-        while !out.is_empty() {
-            let count = self.read(position, out.len() as u64, out)?;
-            position += count as u64;
-            out = &mut out[count..];
-        }
-        Ok(())
-    }
-
     /// Writes words from `position`, at least one, and says how many. An orbit is computed only
     /// as far as the next `wanted` words need.
-    pub fn read(&mut self, position: u64, wanted: u64, out: &mut [u32]) -> PyResult<usize> {
-        // A forked child cannot use its parent's connection, and the words are the same here.
-        (self.remote).take_if(|remote| remote.connection.is_inherited());
-        if let Some(remote) = &mut self.remote {
-            return remote.read(self.local.id(), position, out);
+    pub fn read(&mut self, position: u64, wanted: usize, out: &mut [u32]) -> PyResult<usize> {
+        let id = self.local.id();
+        if let Some(remote) = self.remote() {
+            return remote.read(id, position, out);
         }
-        self.local.seek(position).or_raise()?;
-        if self.local.ready() < wanted {
-            interpreter::detached(|| prepare(&mut self.local, wanted))?;
-        }
+        self.prepare(position, wanted)?;
         let count = self.local.ready().min(out.len() as u64) as usize;
         self.local.fill(&mut out[..count]).or_raise()?;
         Ok(count)
     }
+
+    /// The generator that has these words ready, unless they come from a server.
+    pub fn local(&mut self, position: u64, words: usize) -> PyResult<Option<&mut Generator>> {
+        if self.remote().is_some() {
+            return Ok(None);
+        }
+        self.prepare(position, words)?;
+        Ok(Some(&mut self.local))
+    }
+
+    fn remote(&mut self) -> Option<&mut Remote> {
+        // A forked child cannot use its parent's connection, and the words are the same here.
+        (self.remote).take_if(|remote| remote.connection.is_inherited());
+        self.remote.as_mut()
+    }
+
+    fn prepare(&mut self, position: u64, words: usize) -> PyResult<()> {
+        self.local.seek(position).or_raise()?;
+        match self.local.ready() < words as u64 {
+            true => interpreter::detached(|| extend(&mut self.local, words as u64)),
+            false => Ok(()),
+        }
+    }
 }
 
 /// Computes more of an orbit, which can take seconds, unless Ctrl-C comes first.
-fn prepare(generator: &mut Generator, words: u64) -> PyResult<()> {
+fn extend(generator: &mut Generator, words: u64) -> PyResult<()> {
     let (last_check, interrupt) = (Mutex::new(Instant::now()), OnceLock::new());
+    let caller = interpreter::thread();
     let stop = || {
-        let mut last_check = last_check.lock().expect("nothing panics under this lock");
-        if last_check.elapsed() >= SIGNALS_EVERY {
-            if let Err(error) = interpreter::check_signals() {
-                interrupt.get_or_init(|| error);
+        // The generator's other threads are not Python's, so they could run no handler.
+        if interpreter::thread() == caller {
+            let mut last_check = last_check.lock().expect("nothing panics under this lock");
+            if last_check.elapsed() >= SIGNALS_EVERY {
+                if let Err(error) = interpreter::check_signals() {
+                    interrupt.get_or_init(|| error);
+                }
+                *last_check = Instant::now();
             }
-            *last_check = Instant::now();
         }
         interrupt.get().is_some()
     };

@@ -3,8 +3,8 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize};
 
-/// The chain kernel is at full speed on this many, and they stay in the first-level cache.
-pub const WORDS: usize = 4096;
+/// Enough to hide the cost of a refill, and few enough to keep a generator for each particle.
+pub const WORDS: usize = 256;
 
 /// The generator's lock orders all use of this. The fields are atomic, which costs nothing here,
 /// so that compiled code that skips the lock still cannot corrupt memory.
@@ -13,7 +13,7 @@ pub struct Window {
     start: AtomicU64,
     next: AtomicUsize,
     len: AtomicUsize,
-    words: Box<[AtomicU32]>,
+    words: [AtomicU32; WORDS],
 }
 
 impl Window {
@@ -22,13 +22,19 @@ impl Window {
             start: position.into(),
             next: 0.into(),
             len: 0.into(),
-            words: (0..WORDS).map(|_| AtomicU32::new(0)).collect(),
+            words: [const { AtomicU32::new(0) }; _],
         }
     }
 
     /// The position of the next word.
+    #[inline]
     pub fn position(&self) -> u64 {
         self.start.load(Relaxed) + self.next.load(Relaxed) as u64
+    }
+
+    /// Whether it has had no words since it was last moved.
+    pub fn is_new(&self) -> bool {
+        self.len.load(Relaxed) == 0
     }
 
     /// Holds `words`, the first of which is at `position` and comes next.
@@ -48,17 +54,5 @@ impl Window {
         let words: &[_; N] = self.words.get(next..len)?.first_chunk()?;
         self.next.store(next + N, Relaxed);
         Some(std::array::from_fn(|i| words[i].load(Relaxed)))
-    }
-
-    /// Writes as many of the next words as it has, and says how many.
-    pub fn drain(&self, out: &mut [u32]) -> usize {
-        let (next, len) = (self.next.load(Relaxed), self.len.load(Relaxed));
-        let held = self.words.get(next..len).unwrap_or_default();
-        for (word, slot) in out.iter_mut().zip(held) {
-            *word = slot.load(Relaxed);
-        }
-        let count = held.len().min(out.len());
-        self.next.store(next + count, Relaxed);
-        count
     }
 }
