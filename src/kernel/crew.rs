@@ -33,21 +33,6 @@ impl<'a> Crew<'a> {
         Crew { threads, ..self }
     }
 
-    /// Runs `main` here, and `side` beside it if there is a thread to spare.
-    pub(super) fn both<A, B: Send>(
-        self,
-        main: impl FnOnce() -> A,
-        side: impl Fn() -> B + Sync,
-    ) -> (A, B) {
-        if self.threads <= 1 {
-            return (main(), side());
-        }
-        thread::scope(|scope| {
-            let other = thread::Builder::new().spawn_scoped(scope, &side);
-            (main(), other.map_or_else(|_| side(), join))
-        })
-    }
-
     /// Runs `work` on every job, in any order.
     pub(crate) fn each<J>(
         self,

@@ -8,7 +8,7 @@ use num_traits::Signed;
 use super::simd::portable::wide;
 
 /// `sum += addend`. Returns the carry out of `sum`.
-#[inline]
+#[inline(always)]
 pub(super) fn add(sum: &mut [u64], addend: &[u64]) -> bool {
     ripple(sum, addend, u64::overflowing_add)
 }
@@ -43,14 +43,15 @@ pub(super) fn negate(value: &mut [u64]) {
 
 /// `sum += factor · long`, for a short `factor`.
 pub(super) fn add_multiple(sum: &mut [u64], long: &[u64], factor: &BigInt) {
-    let digits = factor.magnitude().to_u64_digits();
-    for (digits, shift) in digits.chunks(3).zip((0..sum.len()).step_by(3)) {
-        let (sum, subtract) = (&mut sum[shift..], factor.is_negative());
-        match *digits {
-            [a] => add_rows(sum, long, [a], subtract),
-            [a, b] => add_rows(sum, long, [a, b], subtract),
-            [a, b, c] => add_rows(sum, long, [a, b, c], subtract),
-            _ => unreachable!("a chunk has one to three digits"),
+    let (mut digits, subtract) = (factor.iter_u64_digits(), factor.is_negative());
+    for shift in (0..sum.len()).step_by(4) {
+        let sum = &mut sum[shift..];
+        match [(); 4].map(|()| digits.next()) {
+            [None, ..] => break,
+            [Some(a), None, ..] => add_rows(sum, long, [a], subtract),
+            [Some(a), Some(b), None, _] => add_rows(sum, long, [a, b], subtract),
+            [Some(a), Some(b), Some(c), None] => add_rows(sum, long, [a, b, c], subtract),
+            [Some(a), Some(b), Some(c), Some(d)] => add_rows(sum, long, [a, b, c, d], subtract),
         }
     }
 }
@@ -78,17 +79,6 @@ fn add_rows<const N: usize>(sum: &mut [u64], long: &[u64], digits: [u64; N], sub
     }
 }
 
-/// `row += digit · long`, over the length of `row`. Returns the carry.
-#[inline(always)]
-fn add_row(row: &mut [u64], long: &[u64], digit: u64) -> u64 {
-    let mut carry = 0;
-    for (limb, &other) in row.iter_mut().zip(long) {
-        let total = wide(other, digit) + u128::from(*limb) + u128::from(carry);
-        (*limb, carry) = (total as u64, (total >> 64) as u64);
-    }
-    carry
-}
-
 /// A short divisor, scaled to lie just under a power of the limb base (Svoboda's method).
 ///
 /// Each limb of a quotient is then the dividend's top limb, with no estimate to wait for.
@@ -113,26 +103,41 @@ impl Divisor {
         }
     }
 
+    /// `rest -= divisor · scale · long`.
+    pub(super) fn subtract_times(&self, rest: &mut [u64], long: &[u64]) {
+        for (&digit, shift) in self.shortfall.iter().zip(0..rest.len()) {
+            add_rows(&mut rest[shift..], long, [digit], false);
+        }
+        sub(&mut rest[self.width..], long);
+    }
+
     /// Divides a dividend that was multiplied by `scale`. The quotient is left in
     /// `dividend[width..]`, where it must fit, and is less than 2 below the true one.
     pub(super) fn divide(&self, dividend: &mut [u64]) {
-        // Every family's discriminant has five limbs, and a known length unrolls the inner loop.
+        // Every family's discriminant has five limbs. A known length keeps the rest in registers.
         match <&[u64; 5]>::try_from(&self.shortfall[..]) {
-            Ok(shortfall) => divide_scaled(dividend, shortfall),
-            Err(_) => divide_scaled(dividend, &self.shortfall),
+            Ok(shortfall) => divide_scaled(dividend, shortfall, &mut [0; 6]),
+            Err(_) => divide_scaled(dividend, &self.shortfall, &mut vec![0; self.width]),
         }
     }
 }
 
 #[inline(always)]
-fn divide_scaled(dividend: &mut [u64], shortfall: &[u64]) {
-    let width = shortfall.len() + 1;
-    for top in (width..dividend.len()).rev() {
-        let (rest, quotient) = dividend[top - width..].split_at_mut(width);
-        let carry = add_row(&mut rest[..width - 1], shortfall, quotient[0]);
-        let mut overflow = add(&mut rest[width - 1..], &[carry]);
+fn divide_scaled(dividend: &mut [u64], shortfall: &[u64], rest: &mut [u64]) {
+    let (width, last) = (rest.len(), shortfall.len());
+    // The top limb of the rest is the quotient's next, and that many shortfalls take its place.
+    rest.copy_from_slice(&dividend[dividend.len() - width..]);
+    for at in (0..dividend.len() - width).rev() {
+        let (digit, mut below, mut carry) = (rest[last], dividend[at], 0);
+        for i in 0..last {
+            let total = wide(digit, shortfall[i]) + u128::from(below) + u128::from(carry);
+            (below, rest[i], carry) = (rest[i], total as u64, (total >> 64) as u64);
+        }
+        let mut overflow;
+        (rest[last], overflow) = below.overflowing_add(carry);
+        dividend[at + width] = digit;
         while overflow {
-            add(quotient, &[1]);
+            add(&mut dividend[at + width..], &[1]);
             overflow = add(rest, shortfall);
         }
     }

@@ -4,8 +4,10 @@
 //! that close has the same word. The root is irrational, so more limbs prove any word in the end.
 
 mod newton;
+mod start;
 
 use newton::Newton;
+use start::{ROUGH_LIMBS, rough_root};
 
 use super::crew::Crew;
 use super::isa::{Isa, on_isa};
@@ -48,7 +50,7 @@ impl Expansion {
     pub(crate) fn peak_memory(words: u64) -> u64 {
         let half = Newton::start_of(limbs_for(words)) + MAX_LANES;
         // Beside the transforms: the old root, its square, the residual and the reciprocal.
-        8 * (Workspace::limbs(half, MAX_LANES) + 5 * half) as u64
+        8 * (Workspace::most_limbs(half) + 5 * half) as u64
     }
 
     pub(crate) fn set_limit(&mut self, words: u64) {
@@ -106,13 +108,20 @@ impl Expansion {
     }
 
     fn refine<S: Modular>(&mut self, simd: S, target: usize, crew: Crew) -> Result<()> {
-        let newton = Newton::new(&self.seed);
+        let mut newton = Newton::new(&self.seed);
+        // The rough root is quick, but it is only for small coefficients and proves no limb.
+        let (target, longest_start) = match newton.fewest_limbs() {
+            ROUGH_LIMBS => (target.max(ROUGH_LIMBS + 1), ROUGH_LIMBS),
+            fewest => (target, 2 * fewest),
+        };
         let (mut steps, mut start) = (Vec::new(), target);
-        while start > self.root.len().max(2 * newton.fewest_limbs()) {
+        while start > self.root.len().max(longest_start) {
             steps.push(start);
             start = Newton::start_of(start);
         }
-        if start > self.root.len() {
+        if self.root.is_empty() && longest_start == ROUGH_LIMBS {
+            self.root = rough_root(&self.seed).to_vec();
+        } else if start > self.root.len() {
             self.root = self.seed.leading_bits(64 * start as u64).to_u64_digits();
             self.root.resize(start, 0);
             self.proved = start;

@@ -4,7 +4,7 @@
 //!
 //! # Invariant
 //!
-//! `|ε| < 2 B⁻ⁿ`.
+//! A step needs `|ε| < 2¹⁸ B⁻ⁿ`, and leaves `|ε| < 2 B⁻ⁿ` for the new `n`.
 //!
 //! # Method
 //!
@@ -14,7 +14,7 @@
 //!   wrap around.
 //! - There is no reciprocal to iterate. With `D` the discriminant, `1/f'(α)` is
 //!   `((2b² - 6c)α² + (2b³ - 7bc + 9d)α + b²c - 4c² + 3bd) / D`, which is linear work once `x²` is
-//!   known.
+//!   known. Its top half is that of the step before.
 //!
 //! # Error bound
 //!
@@ -23,9 +23,9 @@
 //!
 //! Also `|D| ≥ f'(α)³`, while the numerator above has slope at most `13 f'(α)^(3/2)` and leading
 //! coefficient at most `6 f'(α)`. Using `x` for `α`, cutting `x²` to `n` limbs, and cutting the
-//! quotient thus give `1/f'(α)` a relative error `|η| < 2⁷ B⁻ⁿ`. The residual is cut by less than
+//! quotient thus give `1/f'(α)` a relative error `|η| < 2²³ B⁻ⁿ`. The residual is cut by less than
 //! `2 B⁻²ⁿ`. The new error is at most `1.5ε² + 3|ε|³ + |εη| + 6 B⁻²ⁿ` and terms of higher order, in
-//! all under `2⁹ B⁻²ⁿ`. That is 2⁻⁵⁵ of the new last limb or less. Cutting the correction adds
+//! all under `2⁴² B⁻²ⁿ`. That is 2⁻²² of the new last limb or less. Cutting the correction adds
 //! barely more than one unit, which keeps the invariant.
 
 use num_bigint::BigInt;
@@ -44,11 +44,13 @@ const LOW_GUARD: usize = 2;
 /// What the steps need to know of a seed.
 pub(super) struct Newton<'a> {
     seed: &'a Seed,
-    /// Limbs before the point that hold `2⁸ f'` anywhere in `[0, 1]`.
+    /// Limbs before the point that hold `2²⁰ f'` anywhere in `[0, 1]`.
     whole: usize,
     /// `1/f'(α) = Σ numerator[i] αⁱ / discriminant`, both scaled for the division.
     numerator: [BigInt; 3],
     discriminant: Divisor,
+    /// The last step's `B^(n + whole) / f'(α)`, after the divisor's width in spare limbs.
+    reciprocal: Vec<u64>,
 }
 
 impl<'a> Newton<'a> {
@@ -66,16 +68,17 @@ impl<'a> Newton<'a> {
         ];
         Newton {
             seed,
-            whole: ((2u8 * b.abs() + c + 3u8).bits() as usize + 8).div_ceil(64),
+            whole: ((2u8 * b.abs() + c + 3u8).bits() as usize + 20).div_ceil(64),
             numerator: numerator.map(|coefficient| coefficient * &scale),
             discriminant,
+            reciprocal: Vec::new(),
         }
     }
 
-    /// The fewest limbs that a step can start from. The root is then above `2 B⁻ⁿ` and as far from
-    /// 1, so `X` stays within its limbs.
+    /// The fewest limbs that a step can start from. The root is then above `2¹⁹ B⁻ⁿ` and as far
+    /// from 1, so `X` stays within its limbs.
     pub(super) fn fewest_limbs(&self) -> usize {
-        self.whole + 2
+        self.whole.max(2)
     }
 
     /// How many limbs a step to `target` limbs starts from.
@@ -90,7 +93,7 @@ impl<'a> Newton<'a> {
 
     /// The root to `target` limbs, from the top limbs of `root`.
     pub(super) fn step<S: Modular>(
-        &self,
+        &mut self,
         simd: S,
         root: &[u64],
         target: usize,
@@ -103,11 +106,8 @@ impl<'a> Newton<'a> {
         let mut by_x = Multiplier::new(simd, x, longest, workspace, crew)?;
         let mut square = memory::zeroed(2 * n, crew)?;
         by_x.square(&mut square)?;
-        let (residual, reciprocal) = crew.for_limbs(n).both(
-            || self.residual(x, &square, &mut by_x),
-            || self.reciprocal(x, &square[n..]),
-        );
-        let (mut residual, reciprocal) = (residual?, reciprocal?);
+        self.extend_reciprocal(x, &square[n..], crew)?;
+        let mut residual = self.residual(x, &square, &mut by_x, crew)?;
         let residual = &mut residual[LOW_GUARD..];
         let is_low = residual[residual.len() - 1].cast_signed() < 0;
         if is_low {
@@ -118,7 +118,7 @@ impl<'a> Newton<'a> {
         let (mut next, new) = (square, target - n);
         let from = 3 * n + self.whole - target - LOW_GUARD;
         Multiplier::new(simd, residual, longest, workspace, crew)?.times(
-            &reciprocal[self.discriminant.width..],
+            &self.reciprocal[self.discriminant.width..],
             from,
             &mut next[..LOW_GUARD + new + 1],
         )?;
@@ -142,23 +142,40 @@ impl<'a> Newton<'a> {
         x: &[u64],
         square: &[u64],
         by_x: &mut Multiplier<S>,
+        crew: Crew,
     ) -> Result<Vec<u64>> {
         let ([b, c, _], n) = (self.seed.coefficients(), x.len());
-        let mut residual = memory::zeroed(LOW_GUARD + n + self.whole, Crew::new(1))?;
+        let mut residual = memory::zeroed(LOW_GUARD + n + self.whole, crew)?;
         by_x.times(square, n - LOW_GUARD, &mut residual)?;
         limbs::add_multiple(&mut residual[LOW_GUARD..], square, b);
         limbs::add_multiple(&mut residual[LOW_GUARD + n..], x, c);
         Ok(residual)
     }
 
-    /// `B^(n + whole) / f'(α)`, after the divisor's width in spare limbs.
-    fn reciprocal(&self, x: &[u64], square: &[u64]) -> Result<Vec<u64>> {
-        let (n, whole) = (x.len(), self.whole);
-        let mut quotient = memory::zeroed(self.discriminant.width + n + whole + 1, Crew::new(1))?;
-        limbs::add_multiple(&mut quotient[whole + n..], &[1], &self.numerator[0]);
-        limbs::add_multiple(&mut quotient[whole..], x, &self.numerator[1]);
-        limbs::add_multiple(&mut quotient[whole..], square, &self.numerator[2]);
-        self.discriminant.divide(&mut quotient);
-        Ok(quotient)
+    /// Brings the reciprocal to the precision of `x`, dividing only for the limbs that are new.
+    ///
+    /// The last one is off by less than `2²⁵ B^whole`. So with `whole + 1` limbs cut and one unit
+    /// taken off, it is low by less than three units, and the dividend's limbs above those cancel.
+    fn extend_reciprocal(&mut self, x: &[u64], square: &[u64], crew: Crew) -> Result<()> {
+        let (n, whole, width) = (x.len(), self.whole, self.discriminant.width);
+        let mut quotient = memory::zeroed(width + n + whole + 1, crew)?;
+        let known = match self.reciprocal.get_mut(width + whole + 1..) {
+            // With fewer limbs it could be zero.
+            Some(known) if known.len() > whole => known,
+            _ => &mut [],
+        };
+        limbs::sub(known, &[1]);
+        let new = n + whole + 1 - known.len();
+        let rest = &mut quotient[..width + new + known.len().min(1)];
+        if let Some(upper) = rest.get_mut(whole + n..) {
+            limbs::add_multiple(upper, &[1], &self.numerator[0]);
+        }
+        limbs::add_multiple(&mut rest[whole..], x, &self.numerator[1]);
+        limbs::add_multiple(&mut rest[whole..], square, &self.numerator[2]);
+        self.discriminant.subtract_times(&mut rest[new..], known);
+        self.discriminant.divide(rest);
+        limbs::add(&mut quotient[width + new..], known);
+        self.reciprocal = quotient;
+        Ok(())
     }
 }

@@ -5,25 +5,30 @@
 //! three. All arithmetic is exact, so there is no rounding error to bound: only ranges, which each
 //! instruction set's file states.
 
+mod carry;
 mod field;
+mod plain;
 mod primes;
 #[cfg(test)]
 mod tests;
 mod transform;
 
+use field::Field;
 pub(super) use field::Modular;
+use primes::NARROW;
 use transform::Transform;
 use transform::shape::Shape;
 use transform::tree::Pending;
 
 use super::crew::Crew;
-use super::memory;
 use super::simd::MAX_LANES;
-use super::simd::portable::wide;
+use super::{limbs, memory};
 use crate::error::Result;
 
-/// Factors shorter than this, over the number of lanes, are faster multiplied limb by limb.
-const PLAIN_LIMBS: usize = 320;
+/// Whether factors of this many limbs are faster multiplied limb by limb.
+fn is_short<S: Modular>(limbs: usize) -> bool {
+    limbs < 320 / S::LANES
+}
 
 /// Room for the transforms of two factors, to be used again and again.
 pub(super) struct Workspace(Vec<u64>);
@@ -31,12 +36,20 @@ pub(super) struct Workspace(Vec<u64>);
 impl Workspace {
     /// For factors of up to `limbs` limbs.
     pub(super) fn new<S: Modular>(limbs: usize, crew: Crew) -> Result<Self> {
-        memory::zeroed(Self::limbs(limbs, S::LANES), crew).map(Workspace)
+        if is_short::<S>(limbs) {
+            return Ok(Workspace(Vec::new()));
+        }
+        let shape = Shape::new(limbs, S::LANES, S::Field::PRIMES);
+        memory::zeroed(Self::limbs(shape, S::LANES), crew).map(Workspace)
     }
 
-    /// How many limbs of memory that takes, with some to spare for alignment.
-    pub(super) fn limbs(limbs: usize, lanes: usize) -> usize {
-        let shape = Shape::new(limbs, lanes);
+    /// The most limbs of memory that this takes on any instruction set.
+    pub(super) fn most_limbs(limbs: usize) -> usize {
+        Self::limbs(Shape::new(limbs, MAX_LANES, NARROW), MAX_LANES)
+    }
+
+    /// With some to spare for alignment.
+    fn limbs(shape: Shape, lanes: usize) -> usize {
         2 * shape.primes * shape.rows() * lanes + MAX_LANES
     }
 }
@@ -62,7 +75,7 @@ impl<'a, S: Modular> Multiplier<'a, S> {
         crew: Crew<'a>,
     ) -> Result<Self> {
         assert!(factor.len() <= limbs);
-        let shape = Shape::new(limbs, S::LANES);
+        let shape = Shape::new(limbs, S::LANES, S::Field::PRIMES);
         Self::with_shape(simd, factor, shape, workspace, crew.for_limbs(limbs))
     }
 
@@ -73,10 +86,9 @@ impl<'a, S: Modular> Multiplier<'a, S> {
         workspace: &'a mut Workspace,
         crew: Crew<'a>,
     ) -> Result<Self> {
-        let size = shape.primes * shape.rows();
+        let transform = (!is_short::<S>(factor.len())).then_some(Transform { simd, shape, crew });
+        let size = transform.map_or(0, |_| shape.primes * shape.rows());
         let (kept, work) = simd.vectors(&mut workspace.0)[..2 * size].split_at_mut(size);
-        let is_long = factor.len() >= PLAIN_LIMBS / S::LANES;
-        let transform = is_long.then_some(Transform { simd, shape, crew });
         if let Some(transform) = transform {
             transform.descend(factor, kept)?;
         }
@@ -96,44 +108,43 @@ impl<'a, S: Modular> Multiplier<'a, S> {
 
     /// Writes the limbs of `factor · other` from `from` on, as far as `out` goes.
     ///
-    /// Columns before `from` are left out, which takes less than 2¹²⁸ from the result. Columns from
-    /// `2 limbs` on may wrap around to 0, and must then stop short of `from`.
+    /// Columns before `from` are left out, which takes less than 2¹²⁸ from the result. `other` and
+    /// the window must end by column `2 limbs`. Later columns wrap around in the transform, and
+    /// those that reach the window are slow to take out again.
     pub(super) fn times(&mut self, other: &[u64], from: usize, out: &mut [u64]) -> Result<()> {
         self.product(Some(other), from, out)
     }
 
     fn product(&mut self, other: Option<&[u64]>, from: usize, out: &mut [u64]) -> Result<()> {
+        let (a, b) = (self.factor, other.unwrap_or(self.factor));
         let Some(transform) = self.transform else {
-            multiply_plainly(self.factor, other.unwrap_or(self.factor), from, out);
+            match other {
+                Some(b) => plain::multiply(a, b, from, out),
+                None => plain::square(a, out),
+            }
             return Ok(());
         };
-        if let Some(other) = other {
-            transform.descend(other, self.work)?;
+        // Leaving out a few low limbs moves the window down, to whole vectors of the transform.
+        let length = transform.shape.rows() * S::LANES;
+        let start = from.min(length.saturating_sub(out.len())) / S::LANES * S::LANES;
+        let (low, high) = b.split_at(from - start);
+        assert!(high.len() <= length);
+        if other.is_some() {
+            transform.descend(high, self.work)?;
         }
         let pending = Pending {
             kept: !std::mem::replace(&mut self.is_finished, true),
             work: other.is_some(),
         };
         transform.multiply(self.kept, self.work, pending)?;
-        transform.ascend(self.work, from, out)
-    }
-}
+        transform.ascend(self.work, start, out)?;
 
-fn multiply_plainly(a: &[u64], b: &[u64], from: usize, out: &mut [u64]) {
-    let mut sum = 0u128;
-    for (limb, column) in out.iter_mut().zip(from..) {
-        let (first, end) = (
-            (column + 1).saturating_sub(b.len()),
-            a.len().min(column + 1),
-        );
-        let mut overflows = 0u64;
-        if first < end {
-            for (&a, &b) in a[first..end].iter().zip(b[..=column - first].iter().rev()) {
-                let overflow;
-                (sum, overflow) = sum.overflowing_add(wide(a, b));
-                overflows += u64::from(overflow);
-            }
+        // The low limbs go back in, and the columns that wrapped around go to their own places.
+        limbs::add(out, &plain::corner(a, low, from, out.len()));
+        limbs::sub(out, &plain::corner(a, high, length + start, out.len()));
+        if let Some(past) = out.get_mut(length - start..) {
+            limbs::add(past, &plain::corner(a, high, length, past.len()));
         }
-        (*limb, sum) = (sum as u64, sum >> 64 | u128::from(overflows) << 64);
+        Ok(())
     }
 }

@@ -11,15 +11,25 @@ pub(super) const LEVELS: usize = 28;
 /// `w(j)` is tabled below this.
 pub(super) const TABLED: usize = 1024;
 
-/// The four largest primes `2⁵⁰ - 2²⁸k + 1`. Each has `2⁵⁰ - p < 2³⁶`.
-pub(super) const PRIMES: [u64; 4] = [prime(103), prime(106), prime(147), prime(204)];
+/// The four largest such primes below 2⁵⁰. Each has `2⁵⁰ - p < 2³⁶`.
+pub(super) const WIDE: Primes = primes([4_194_201, 4_194_198, 4_194_157, 4_194_100]);
+/// The four largest with `5p < 2⁵²`. That room spares IFMA a third of its forward butterfly.
+pub(super) const NARROW: Primes = primes([3_355_437, 3_355_428, 3_355_380, 3_355_371]);
+
+pub(super) type Primes = [u64; 4];
+
+const fn primes([a, b, c, d]: [u64; 4]) -> Primes {
+    [
+        a << LEVELS | 1,
+        b << LEVELS | 1,
+        c << LEVELS | 1,
+        d << LEVELS | 1,
+    ]
+}
 
 /// The most products of two limbs whose sum the first three primes can tell apart.
-pub(super) const THREE_PRIME_TERMS: usize =
-    ((((PRIMES[0] as u128 * PRIMES[1] as u128) >> 32) * PRIMES[2] as u128) >> 96) as usize;
-
-const fn prime(k: u64) -> u64 {
-    (1 << 50) - (k << LEVELS) + 1
+pub(super) const fn three_prime_terms([p, q, r, _]: Primes) -> usize {
+    ((((p as u128 * q as u128) >> 32) * r as u128) >> 96) as usize
 }
 
 /// How an instruction set writes a constant factor.
@@ -56,12 +66,14 @@ pub(super) struct Prime {
     pub(super) p: u64,
     /// `1/p` modulo 2⁶⁴.
     pub(super) reciprocal: u64,
+    /// `floor(2⁹² / p)`.
+    #[cfg(target_arch = "x86_64")]
+    pub(super) ratio: u64,
     pub(super) forward: Roots,
     pub(super) inverse: Roots,
-    pub(super) minus_one: u64,
-    /// For Garner's method: 1 over the product of the earlier primes from the `i`-th on.
-    pub(super) garner: [u64; PRIMES.len()],
-    /// The first of those times the radix, not encoded.
+    /// For Garner's method: -1 over the product of the earlier primes from the `i`-th on.
+    pub(super) garner: [u64; 4],
+    /// The radix over the product of all the earlier primes, not encoded.
     descale: u64,
 }
 
@@ -76,36 +88,37 @@ pub(super) struct Roots {
 }
 
 impl Prime {
-    pub(super) const fn all(encoding: Encoding) -> [Prime; 4] {
+    pub(super) const fn all(primes: Primes, encoding: Encoding) -> [Prime; 4] {
         [
-            Prime::new(0, encoding),
-            Prime::new(1, encoding),
-            Prime::new(2, encoding),
-            Prime::new(3, encoding),
+            Prime::new(primes, 0, encoding),
+            Prime::new(primes, 1, encoding),
+            Prime::new(primes, 2, encoding),
+            Prime::new(primes, 3, encoding),
         ]
     }
 
-    const fn new(index: usize, encoding: Encoding) -> Prime {
-        let p = PRIMES[index];
+    const fn new(primes: Primes, index: usize, encoding: Encoding) -> Prime {
+        let p = primes[index];
         let mut non_square = 2;
         while pow(non_square, p / 2, p) == 1 {
             non_square += 1;
         }
         let root = pow(non_square, p >> LEVELS, p);
-        let (mut garner, mut product, mut i) = ([0; PRIMES.len()], 1, index);
+        let (mut garner, mut product, mut i) = ([0; 4], 1, index);
         while i > 0 {
             i -= 1;
-            product = mul(product, pow(PRIMES[i], p - 2, p), p);
-            garner[i] = encoding.encode(product, p);
+            product = mul(product, pow(primes[i], p - 2, p), p);
+            garner[i] = encoding.encode(p - product, p);
         }
         // p = 1 + u, and u³ is zero modulo 2⁶⁴.
         let u = p - 1;
         Prime {
             p,
             reciprocal: u.wrapping_mul(u).wrapping_sub(u).wrapping_add(1),
+            #[cfg(target_arch = "x86_64")]
+            ratio: ((1 << 92) / p as u128) as u64,
             forward: Roots::new(root, p, encoding),
             inverse: Roots::new(pow(root, p - 2, p), p, encoding),
-            minus_one: encoding.encode(p - 1, p),
             garner,
             descale: mul(product, encoding.radix(p), p),
         }

@@ -1,5 +1,7 @@
 //! Eight lanes, on AVX-512 with the 52-bit multiplier.
 
+mod long;
+
 use std::arch::is_x86_feature_detected as has;
 use std::arch::x86_64::*;
 

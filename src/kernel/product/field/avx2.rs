@@ -1,4 +1,4 @@
-//! Residues on AVX2, as whole numbers in doubles: tight is `±p` and loose is `±2.2p`.
+//! Residues on AVX2, as whole numbers in doubles: tight is inside `±p`, and loose is `±2.2p`.
 //!
 //! A fused multiply-add gives the exact error of a rounded product, so `a w - q p` is exact
 //! whenever it is small. Only the choice of `q` is rounded, which sets the range:
@@ -12,7 +12,8 @@
 //! Each `p` is below 2⁵⁰ by more than one part in 2¹⁶, which absorbs the second-order terms.
 
 use super::{Field, Modular};
-use crate::kernel::product::primes::{Encoding, Prime};
+use crate::kernel::product::carry::serial::Serial;
+use crate::kernel::product::primes::{Encoding, Prime, Primes, WIDE};
 use crate::kernel::simd::Simd;
 use crate::kernel::simd::avx2::{Avx2, F64x4, U64x4};
 
@@ -21,6 +22,7 @@ const UNITS: f64 = (1u64 << 52) as f64;
 
 impl Modular for Avx2 {
     type Field = Modulus;
+    type Carry = Serial;
 }
 
 #[derive(Clone, Copy)]
@@ -54,14 +56,14 @@ impl Modulus {
 }
 
 impl Field<Avx2> for Modulus {
+    const PRIMES: Primes = WIDE;
     const ENCODING: Encoding = Encoding::Double;
-    const ROOMY: bool = true;
 
     /// `w` and `w/p`.
     type Factor = (F64x4, F64x4);
 
     fn primes() -> &'static [Prime; 4] {
-        static PRIMES: [Prime; 4] = Prime::all(Modulus::ENCODING);
+        static PRIMES: [Prime; 4] = Prime::all(Modulus::PRIMES, Modulus::ENCODING);
         &PRIMES
     }
 
@@ -78,7 +80,7 @@ impl Field<Avx2> for Modulus {
     #[inline(always)]
     fn residue(self, limbs: U64x4) -> U64x4 {
         let low = self.to_double(limbs & self.simd.splat((1 << 50) - 1));
-        self.to_double(limbs >> 50).mul_add(self.gap, low).to_bits()
+        self.reduce(self.to_double(limbs >> 50).mul_add(self.gap, low).to_bits())
     }
 
     #[inline(always)]
@@ -89,7 +91,7 @@ impl Field<Avx2> for Modulus {
 
     #[inline(always)]
     fn canonical(self, a: U64x4) -> U64x4 {
-        let signed = self.reduce(a).as_doubles();
+        let signed = a.as_doubles();
         let is_negative = signed.is_below(splat(self.simd, 0.0));
         (signed - (is_negative & self.minus_p.to_bits()).as_doubles()).to_bits()
     }

@@ -5,11 +5,13 @@
 use std::num::Wrapping;
 
 use super::{Field, Modular};
-use crate::kernel::product::primes::{Encoding, Prime};
+use crate::kernel::product::carry::serial::Serial;
+use crate::kernel::product::primes::{Encoding, Prime, Primes, WIDE};
 use crate::kernel::simd::portable::{Portable, U64, wide};
 
 impl Modular for Portable {
     type Field = Modulus;
+    type Carry = Serial;
 }
 
 #[derive(Clone, Copy)]
@@ -25,14 +27,14 @@ fn high(a: U64, b: U64) -> U64 {
 }
 
 impl Field<Portable> for Modulus {
+    const PRIMES: Primes = WIDE;
     const ENCODING: Encoding = Encoding::Montgomery(64);
-    const ROOMY: bool = true;
 
     /// `w` and `floor(2⁶⁴ w / p)`, for Shoup's multiplication.
     type Factor = (U64, U64);
 
     fn primes() -> &'static [Prime; 4] {
-        static PRIMES: [Prime; 4] = Prime::all(Modulus::ENCODING);
+        static PRIMES: [Prime; 4] = Prime::all(Modulus::PRIMES, Modulus::ENCODING);
         &PRIMES
     }
 
@@ -57,8 +59,7 @@ impl Field<Portable> for Modulus {
 
     #[inline(always)]
     fn canonical(self, a: U64) -> U64 {
-        let tight = self.reduce(a);
-        tight.min(tight - self.p)
+        a.min(a - self.p)
     }
 
     #[inline(always)]
@@ -91,8 +92,7 @@ impl Field<Portable> for Modulus {
 
     #[inline(always)]
     fn scale(self, encoded: U64, factor: Self::Factor) -> U64 {
-        let tight = self.mul(encoded, factor);
-        tight.min(tight - self.p)
+        self.canonical(self.mul(encoded, factor))
     }
 
     #[inline(always)]

@@ -1,7 +1,4 @@
 //! One or two levels of the transform's tree, in either direction.
-//!
-//! Forward butterflies take and give loose values. Inverse ones take and give tight values, and
-//! double them.
 
 use crate::kernel::product::field::{Field, Modular};
 use crate::kernel::product::primes::{Prime, Roots};
@@ -64,19 +61,24 @@ impl<S: Modular, const FORWARD: bool> Butterflies<S, FORWARD> {
     }
 
     #[inline(always)]
-    pub(super) fn two(self, a: S::Vector, b: S::Vector, w: Factor<S>) -> (S::Vector, S::Vector) {
-        self.pair::<true>(a, b, w)
+    pub(super) fn two(self, pair: [S::Vector; 2], w: Factor<S>) -> [S::Vector; 2] {
+        if FORWARD {
+            self.field.split(pair, w)
+        } else {
+            self.field.join(pair, w)
+        }
     }
 
-    /// As [`two`](Self::two), for `w = 1`.
+    /// As [`two`](Self::two), for `w = 1`. Without `reduce`, it is from tight to loose.
     #[inline(always)]
-    pub(super) fn two_plain(self, a: S::Vector, b: S::Vector) -> (S::Vector, S::Vector) {
+    pub(super) fn two_plain(self, [a, b]: [S::Vector; 2], reduce: bool) -> [S::Vector; 2] {
         let field = self.field;
-        if FORWARD {
-            let (a, b) = (field.reduce(a), field.reduce(b));
-            (field.add(a, b), field.sub(a, b))
+        if !reduce {
+            field.add_and_sub(a, b)
+        } else if FORWARD {
+            field.add_and_sub(field.reduce(a), field.reduce(b))
         } else {
-            (field.reduce(field.add(a, b)), field.reduce(field.sub(a, b)))
+            [field.reduce(field.add(a, b)), field.reduce(field.sub(a, b))]
         }
     }
 
@@ -85,7 +87,7 @@ impl<S: Modular, const FORWARD: bool> Butterflies<S, FORWARD> {
     pub(super) fn one_level(self, node: &mut [S::Vector], w: Factor<S>) {
         let (low, high) = node.split_at_mut(node.len() / 2);
         for (a, b) in low.iter_mut().zip(high) {
-            (*a, *b) = self.two(*a, *b, w);
+            [*a, *b] = self.two([*a, *b], w);
         }
     }
 
@@ -95,7 +97,7 @@ impl<S: Modular, const FORWARD: bool> Butterflies<S, FORWARD> {
     pub(super) fn two_levels(
         self,
         quarters: [&mut [S::Vector]; 4],
-        [w, low, high]: [Factor<S>; 3],
+        factors: [Factor<S>; 3],
         mut alongside: impl FnMut([&S::Vector; 4]),
     ) {
         let [q0, q1, q2, q3] = quarters;
@@ -103,38 +105,12 @@ impl<S: Modular, const FORWARD: bool> Butterflies<S, FORWARD> {
         let (q1, q2, q3) = (&mut q1[..len], &mut q2[..len], &mut q3[..len]);
         for i in 0..len {
             alongside([&q0[i], &q1[i], &q2[i], &q3[i]]);
-            let (mut a, mut b, mut c, mut d) = (q0[i], q1[i], q2[i], q3[i]);
-            if FORWARD {
-                ((a, c), (b, d)) = (self.pair::<true>(a, c, w), self.pair::<false>(b, d, w));
-            }
-            ((a, b), (c, d)) = (
-                self.pair::<false>(a, b, low),
-                self.pair::<false>(c, d, high),
-            );
-            if !FORWARD {
-                ((a, c), (b, d)) = (self.pair::<true>(a, c, w), self.pair::<true>(b, d, w));
-            }
-            (q0[i], q1[i], q2[i], q3[i]) = (a, b, c, d);
-        }
-    }
-
-    #[inline(always)]
-    fn pair<const REDUCE: bool>(
-        self,
-        a: S::Vector,
-        b: S::Vector,
-        w: Factor<S>,
-    ) -> (S::Vector, S::Vector) {
-        let (field, reduce) = (self.field, REDUCE || !S::Field::ROOMY);
-        if FORWARD {
-            let (a, b) = (if reduce { field.reduce(a) } else { a }, field.mul(b, w));
-            (field.add(a, b), field.sub(a, b))
-        } else {
-            let sum = field.add(a, b);
-            (
-                if reduce { field.reduce(sum) } else { sum },
-                field.mul(field.sub(a, b), w),
-            )
+            let four = [q0[i], q1[i], q2[i], q3[i]];
+            [q0[i], q1[i], q2[i], q3[i]] = if FORWARD {
+                self.field.split_four(four, factors)
+            } else {
+                self.field.join_four(four, factors)
+            };
         }
     }
 }

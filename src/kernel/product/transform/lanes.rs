@@ -29,32 +29,34 @@ impl<S: Modular, const FORWARD: bool> LaneLevels<S, FORWARD> {
         LaneLevels { with, factors }
     }
 
-    /// The level whose butterflies join vectors `SPAN` apart.
+    /// The level whose butterflies join vectors `SPAN` apart. The one that is next to the limbs
+    /// takes tight values and gives loose ones.
     #[inline(always)]
-    fn level<const SPAN: usize>(self, tile: &mut Tile<S>) {
+    fn level<const SPAN: usize>(self, tile: &mut Tile<S>, is_outer: bool) {
         if SPAN >= S::LANES {
             return;
         }
         for pair in 0..S::LANES / 2 {
             let (node, i) = (pair / SPAN, pair / SPAN * SPAN + pair);
-            (tile[i], tile[i + SPAN]) = match node {
-                0 => self.with.two_plain(tile[i], tile[i + SPAN]),
-                _ => self.with.two(tile[i], tile[i + SPAN], self.factors[node]),
+            let pair = [tile[i], tile[i + SPAN]];
+            [tile[i], tile[i + SPAN]] = match node {
+                0 => self.with.two_plain(pair, !is_outer),
+                _ => self.with.two(pair, self.factors[node]),
             };
         }
     }
 }
 
 impl<S: Modular> LaneLevels<S, false> {
-    /// From `LANES` rows to a vector of each segment.
+    /// From `LANES` rows to a loose vector of each segment.
     #[inline(always)]
     pub(super) fn join(self, rows: &[S::Vector]) -> Tile<S> {
         let mut tile = [rows[0]; MAX_LANES];
         tile[..S::LANES].copy_from_slice(&rows[..S::LANES]);
         self.with.simd.transpose(&mut tile);
-        self.level::<1>(&mut tile);
-        self.level::<2>(&mut tile);
-        self.level::<4>(&mut tile);
+        self.level::<1>(&mut tile, false);
+        self.level::<2>(&mut tile, S::LANES == 4);
+        self.level::<4>(&mut tile, true);
         tile
     }
 }
@@ -73,31 +75,28 @@ pub(super) fn deal<S: Modular>(
         || {
             let levels = LaneLevels::<S, true>::new(simd, prime);
             let field = levels.with.field;
-            // When the upper half is zero, the first level only copies.
             let half = S::LANES / 2;
-            let is_short = half > 0 && limbs.len() <= half * segment;
             for (index, rows) in rows.chunks_exact_mut(S::LANES).enumerate() {
                 let row = first + index * S::LANES;
                 let mut tile = [simd.splat(0); MAX_LANES];
-                if is_short {
+                if half > 0 && limbs.len() <= half * segment + row {
+                    // The upper half is zero, so the first level only copies.
                     for i in 0..half {
                         tile[i] = field.residue(load(simd, limbs, i * segment + row));
                         tile[i + half] = tile[i];
                     }
+                    if half == 4 {
+                        levels.level::<2>(&mut tile, true);
+                    }
+                    levels.level::<1>(&mut tile, half == 2);
                 } else {
-                    for (i, vector) in tile[..S::LANES].iter_mut().enumerate() {
-                        *vector = field.residue(load(simd, limbs, i * segment + row));
+                    for i in 0..S::LANES {
+                        tile[i] = field.residue(load(simd, limbs, i * segment + row));
                     }
-                    match half {
-                        4 => levels.level::<4>(&mut tile),
-                        2 => levels.level::<2>(&mut tile),
-                        _ => {}
-                    }
+                    levels.level::<4>(&mut tile, true);
+                    levels.level::<2>(&mut tile, half == 2);
+                    levels.level::<1>(&mut tile, false);
                 }
-                if half == 4 {
-                    levels.level::<2>(&mut tile);
-                }
-                levels.level::<1>(&mut tile);
                 simd.transpose(&mut tile);
                 rows.copy_from_slice(&tile[..S::LANES]);
             }

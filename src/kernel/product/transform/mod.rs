@@ -54,7 +54,8 @@ impl<S: Modular> Transform<'_, S> {
         })
     }
 
-    /// Takes the branches back up, and writes the limbs from `from` on.
+    /// Takes the branches back up, and writes the sum of the coefficients from `from` on, which
+    /// must be a multiple of the lanes.
     pub(super) fn ascend(self, data: &mut [S::Vector], from: usize, out: &mut [u64]) -> Result<()> {
         if self.levels_from(0) > 0 {
             self.top_pass(data, |strips| strips.transform::<false>())?;
@@ -74,11 +75,7 @@ impl<S: Modular> Transform<'_, S> {
     ) {
         let levels = self.levels_from(node.depth);
         if levels == 0 {
-            let subtree = Subtree {
-                top: node,
-                shape: self.shape,
-            };
-            return subtree.multiply(kept, work, pending);
+            return Subtree::multiply(node, self.shape, kept, work, pending);
         }
         for (data, is_pending) in [(&mut *kept, pending.kept), (&mut *work, pending.work)] {
             if is_pending {

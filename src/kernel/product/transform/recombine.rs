@@ -1,30 +1,30 @@
 //! From residues back to limbs: the last levels, the Chinese remainder theorem, and the carries.
 
+use std::ops::Range;
+
 use super::lanes::LaneLevels;
 use super::shape::Shape;
 use crate::error::Result;
 use crate::kernel::crew::Crew;
 use crate::kernel::limbs;
 use crate::kernel::memory::prefetch;
+use crate::kernel::product::carry::Carry;
 use crate::kernel::product::field::{Field, Modular};
-use crate::kernel::product::primes::PRIMES;
 use crate::kernel::simd::MAX_LANES;
-use crate::kernel::simd::portable::wide;
 
 /// Rows in one thread's share at a time.
 const JOB_ROWS: usize = 2048;
-/// Rows whose digits wait in the L1 cache for the scalar pass.
-const BATCH_ROWS: usize = 32;
+/// How far ahead of the row in hand the residues are fetched.
+const AHEAD_ROWS: usize = 128;
 
-/// The limbs that one job writes in one segment.
-struct Piece<'a, const P: usize> {
+/// The limbs that one job writes in one segment. Only the last of all may end inside a vector.
+struct Piece<'a, S: Modular> {
     /// The row of the first limb.
     row: usize,
     /// The position just past the last limb, in the whole output.
     end: usize,
     limbs: &'a mut [u64],
-    /// What is still to be added at `end`.
-    carry: [u64; P],
+    carry: S::Carry,
 }
 
 /// Writes the sum of the coefficients from `from` on, each at its own limb, as far as `out` goes.
@@ -37,9 +37,11 @@ pub(super) fn recombine<S: Modular, const P: usize>(
     crew: Crew,
 ) -> Result<()> {
     let rows = shape.rows();
-    let mut jobs: Vec<[Option<Piece<P>>; MAX_LANES]> = Vec::new();
+    let mut jobs: Vec<[Option<Piece<S>>; MAX_LANES]> = Vec::new();
     jobs.resize_with(rows.div_ceil(JOB_ROWS), Default::default);
-    let (mut end, mut rest) = (0, &mut *out);
+    let (mut rest, past) = out.split_at_mut(out.len().min(rows * S::LANES - from));
+    past.fill(0);
+    let mut end = 0;
     while !rest.is_empty() {
         let (segment, row) = ((from + end) / rows, (from + end) % rows);
         let len = (JOB_ROWS - row % JOB_ROWS).min(rows - row).min(rest.len());
@@ -49,7 +51,7 @@ pub(super) fn recombine<S: Modular, const P: usize>(
             row,
             end,
             limbs,
-            carry: [0; P],
+            carry: S::Carry::default(),
         });
     }
     let mut starts: Vec<_> = (0..).step_by(JOB_ROWS).zip(&mut jobs).collect();
@@ -57,15 +59,22 @@ pub(super) fn recombine<S: Modular, const P: usize>(
         let span = *start..rows.min(*start + JOB_ROWS);
         simd.run(
             #[inline(always)]
-            || fill_pieces(simd, shape, residues, span, pieces),
+            || fill_pieces::<S, P>(simd, shape, residues, span, pieces),
         );
     })?;
-    let carries: Vec<_> = jobs
-        .into_iter()
-        .flatten()
-        .flatten()
-        .map(|p| (p.end, p.carry))
-        .collect();
+    let mut carries = Vec::new();
+    simd.run(
+        #[inline(always)]
+        || {
+            for piece in jobs.iter_mut().flatten().flatten() {
+                let mut carry = [0; MAX_LANES];
+                for limbs in carry.chunks_exact_mut(S::LANES) {
+                    limbs.copy_from_slice(&piece.carry.push(simd, [simd.splat(0); P])[..S::LANES]);
+                }
+                carries.push((piece.end, carry));
+            }
+        },
+    );
     for (end, carry) in carries {
         limbs::add(&mut out[end..], &carry);
     }
@@ -77,8 +86,8 @@ fn fill_pieces<S: Modular, const P: usize>(
     simd: S,
     shape: Shape,
     residues: &[S::Vector],
-    span: std::ops::Range<usize>,
-    pieces: &mut [Option<Piece<P>>; MAX_LANES],
+    span: Range<usize>,
+    pieces: &mut [Option<Piece<S>>; MAX_LANES],
 ) {
     let primes = S::Field::primes();
     let levels = (S::LANES << shape.depth).ilog2();
@@ -97,70 +106,45 @@ fn fill_pieces<S: Modular, const P: usize>(
         }
     }
 
-    let mut digits = [[[0; BATCH_ROWS]; P]; MAX_LANES];
-    for first in span.clone().step_by(BATCH_ROWS) {
-        let last = span.end.min(first + BATCH_ROWS);
-        for row in (first..last).step_by(S::LANES) {
-            let mut tiles = [[simd.splat(0); MAX_LANES]; P];
-            for i in 0..P {
-                let rows = &residues[i * shape.rows() + row..][..S::LANES];
-                for row in rows {
-                    prefetch(row, 4 * BATCH_ROWS);
-                }
-                tiles[i] = joins[i].join(rows);
+    for row in span.step_by(S::LANES) {
+        let mut tiles = [[simd.splat(0); MAX_LANES]; P];
+        for i in 0..P {
+            let rows = &residues[i * shape.rows() + row..][..S::LANES];
+            for row in rows {
+                prefetch(row, AHEAD_ROWS);
             }
-            for segment in (0..S::LANES).filter(|&segment| pieces[segment].is_some()) {
-                // Garner's method: the coefficient is d₀ + p₀(d₁ + p₁(d₂ + …)).
-                let mut found = [simd.splat(0); P];
-                for i in 0..P {
-                    let field = joins[i].with.field;
-                    let mut digit = field.mul(tiles[i][segment], factors[i][i]);
-                    for j in 0..i {
-                        let tight = if j == 0 { digit } else { field.reduce(digit) };
-                        digit = field.sub(tight, field.mul(found[j], factors[i][j]));
-                    }
-                    found[i] = field.canonical(digit);
-                    let lanes = simd.lanes(field.integer(found[i]));
-                    digits[segment][i][row - first..][..S::LANES]
-                        .copy_from_slice(&lanes[..S::LANES]);
-                }
-            }
+            tiles[i] = joins[i].join(rows);
         }
-        for (piece, digits) in pieces.iter_mut().zip(&digits) {
-            if let Some(piece) = piece {
-                piece.carry_digits(first, last, digits);
+        for segment in 0..S::LANES {
+            let Some(piece) = &mut pieces[segment] else {
+                continue;
+            };
+            let Some(out @ [_, ..]) = piece.limbs.get_mut(row.wrapping_sub(piece.row)..) else {
+                continue;
+            };
+            // Garner's method.
+            let (mut found, mut digits) = ([simd.splat(0); P], [simd.splat(0); P]);
+            for i in 0..P {
+                let field = joins[i].with.field;
+                let mut digit = field.mul(tiles[i][segment], factors[i][i]);
+                for j in 0..i {
+                    digit = field.reduce(field.add(digit, field.mul(found[j], factors[i][j])));
+                }
+                found[i] = field.canonical(digit);
+                digits[i] = field.integer(found[i]);
+            }
+            let limbs = piece.carry.push(simd, digits);
+            match out.get_mut(..S::LANES) {
+                Some(whole) => whole.copy_from_slice(&limbs[..S::LANES]),
+                None => write_end(limbs, out),
             }
         }
     }
 }
 
-impl<const P: usize> Piece<'_, P> {
-    /// Writes this piece's limbs among rows `first..last`.
-    #[inline(always)]
-    fn carry_digits(&mut self, first: usize, last: usize, digits: &[[u64; BATCH_ROWS]; P]) {
-        let (start, end) = (first.max(self.row), last.min(self.row + self.limbs.len()));
-        if start >= end {
-            return;
-        }
-        let mut carry = self.carry;
-        for (limb, at) in self.limbs[start - self.row..end - self.row]
-            .iter_mut()
-            .zip(start - first..)
-        {
-            // Horner's rule. The carry joins in with the last digit.
-            let mut value = [0; P];
-            for i in (0..P).rev() {
-                let mut spill = digits[i][at % BATCH_ROWS];
-                for (j, part) in value[..P - 1 - i].iter_mut().enumerate() {
-                    let extra = if i == 0 { carry[j] } else { 0 };
-                    let total = wide(*part, PRIMES[i]) + u128::from(spill) + u128::from(extra);
-                    (*part, spill) = (total as u64, (total >> 64) as u64);
-                }
-                value[P - 1 - i] = spill;
-            }
-            *limb = value[0];
-            carry[..P - 1].copy_from_slice(&value[1..]);
-        }
-        self.carry = carry;
-    }
+/// Out of line, or the compiler merges it with the copy of a whole vector into one slow call.
+#[cold]
+#[inline(never)]
+fn write_end(limbs: [u64; MAX_LANES], out: &mut [u64]) {
+    out.copy_from_slice(&limbs[..out.len()]);
 }

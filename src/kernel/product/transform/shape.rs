@@ -1,6 +1,6 @@
 //! The size of a transform.
 
-use crate::kernel::product::primes::{LEVELS, TABLED, THREE_PRIME_TERMS};
+use crate::kernel::product::primes::{LEVELS, Primes, TABLED, three_prime_terms};
 use crate::kernel::simd::MAX_LANES;
 
 /// The most vectors in a subtree that is transformed in one go. Two of them fit the L2 cache.
@@ -21,9 +21,10 @@ pub(crate) struct Shape {
 }
 
 impl Shape {
-    /// The smallest shape for a product of two numbers of `limbs` limbs.
-    pub(crate) fn new(limbs: usize, lanes: usize) -> Shape {
-        let rows = (2 * limbs).div_ceil(lanes);
+    /// The cheapest shape for a product of two numbers of `limbs` limbs. It may be a little shorter
+    /// than the product: the columns that wrap around are few enough to work out limb by limb.
+    pub(crate) fn new(limbs: usize, lanes: usize, primes: Primes) -> Shape {
+        let rows = (2 * limbs - (2 * limbs).isqrt()).div_ceil(lanes);
         let (mut depth, mut block) = (MAX_LANES.ilog2() as usize, rows.div_ceil(MAX_LANES).max(4));
         while block > 11 || (block >= 8 && block % 2 == 0) {
             (depth, block) = (depth + 1, block.div_ceil(2));
@@ -32,7 +33,11 @@ impl Shape {
             lanes << depth < 1 << LEVELS,
             "the limit on an orbit's length bounds this"
         );
-        let primes = if limbs <= THREE_PRIME_TERMS { 3 } else { 4 };
+        let primes = if limbs <= three_prime_terms(primes) {
+            3
+        } else {
+            4
+        };
         Shape {
             primes,
             depth,

@@ -1,4 +1,6 @@
 //! The bottom of the transform, in cache: down a subtree, the products of its blocks, and back up.
+//!
+//! It goes depth first, two levels a pass, until a node and its factors fit the L1 cache.
 
 use super::butterfly::{Butterflies, Factor, quarters};
 use super::shape::Shape;
@@ -8,114 +10,157 @@ use crate::kernel::product::field::{Field, Modular};
 use crate::kernel::product::primes::TABLED;
 
 const MAX_LEVELS: usize = TABLED.ilog2() as usize;
+/// The most levels of a node that is finished in one visit.
+const LAST_LEVELS: usize = 4;
 
 /// A node at the shape's subtree depth, and all below it.
-#[derive(Clone, Copy)]
-pub(super) struct Subtree<S> {
-    pub(super) top: Node<S>,
-    pub(super) shape: Shape,
+pub(super) struct Subtree<S: Modular> {
+    top: Node<S>,
+    shape: Shape,
+    pending: Pending,
+    /// `w` of the first node of each level, for the inverse and then for the forward direction.
+    firsts: [[Factor<S>; MAX_LEVELS]; 2],
+    /// `w` of the node in hand at 1, and of the children of `i` at `2i` and `2i + 1`. Making them
+    /// ahead hides their latency, and lets both factors and the blocks share them.
+    factors: [Factor<S>; 1 << LAST_LEVELS],
 }
 
 impl<S: Modular> Subtree<S> {
     /// Leaves the product in `work`, and the finished transform in `kept`.
-    pub(super) fn multiply(self, kept: &mut [S::Vector], work: &mut [S::Vector], pending: Pending) {
-        if pending.kept {
-            self.transform::<true>(kept);
+    pub(super) fn multiply(
+        top: Node<S>,
+        shape: Shape,
+        kept: &mut [S::Vector],
+        work: &mut [S::Vector],
+        pending: Pending,
+    ) {
+        top.simd.run(
+            #[inline(always)]
+            || {
+                let firsts = [
+                    firsts::<S, false>(top, shape),
+                    firsts::<S, true>(top, shape),
+                ];
+                let mut subtree = Subtree {
+                    top,
+                    shape,
+                    pending,
+                    firsts,
+                    factors: [firsts[0][0]; _],
+                };
+                subtree.visit(0, 0, kept, work);
+            },
+        );
+    }
+
+    /// Multiplies at node `offset` of those that are `level` below the top.
+    fn visit(
+        &mut self,
+        level: usize,
+        offset: usize,
+        kept: &mut [S::Vector],
+        work: &mut [S::Vector],
+    ) {
+        let left = self.shape.depth - self.top.depth - level;
+        let levels = if left <= LAST_LEVELS { left } else { 2 };
+        self.make_factors::<true>(level, offset, levels);
+        if self.pending.kept {
+            self.transform::<true>(kept, levels);
         }
-        if pending.work {
-            self.transform::<true>(work);
+        if self.pending.work {
+            self.transform::<true>(work, levels);
+        }
+        if levels < left {
+            for (part, (kept, work)) in quarters(kept).into_iter().zip(quarters(work)).enumerate() {
+                self.visit(level + 2, 4 * offset + part, kept, work);
+            }
         } else {
-            work.copy_from_slice(kept);
+            match self.shape.block {
+                4 => self.multiply_blocks::<4>(work, kept),
+                5 => self.multiply_blocks::<5>(work, kept),
+                6 => self.multiply_blocks::<6>(work, kept),
+                7 => self.multiply_blocks::<7>(work, kept),
+                9 => self.multiply_blocks::<9>(work, kept),
+                11 => self.multiply_blocks::<11>(work, kept),
+                block => unreachable!("no shape has blocks of {block}"),
+            }
         }
-        match self.shape.block {
-            4 => self.multiply_blocks::<4>(work, kept),
-            5 => self.multiply_blocks::<5>(work, kept),
-            6 => self.multiply_blocks::<6>(work, kept),
-            7 => self.multiply_blocks::<7>(work, kept),
-            9 => self.multiply_blocks::<9>(work, kept),
-            11 => self.multiply_blocks::<11>(work, kept),
-            block => unreachable!("no shape has blocks of {block}"),
-        }
-        self.transform::<false>(work);
+        self.make_factors::<false>(level, offset, levels);
+        self.transform::<false>(work, levels);
     }
 
-    fn levels(self) -> usize {
-        self.shape.depth - self.top.depth
-    }
-
-    /// `w` of the first node of each level.
-    #[inline(always)]
-    fn firsts<const FORWARD: bool>(self, with: Butterflies<S, FORWARD>) -> [Factor<S>; MAX_LEVELS] {
-        let last = self.levels() - 1;
-        let mut root = with.root(self.shape.depth - 1, self.top.index << last);
-        let mut firsts = [with.field.factor(root); MAX_LEVELS];
-        for level in (0..last).rev() {
-            root = with.field.scale(root, firsts[level + 1]);
-            firsts[level] = with.field.factor(root);
-        }
-        firsts
-    }
-
-    fn transform<const FORWARD: bool>(self, data: &mut [S::Vector]) {
+    fn make_factors<const FORWARD: bool>(&mut self, level: usize, offset: usize, levels: usize) {
         self.top.simd.run(
             #[inline(always)]
             || {
                 let with = Butterflies::<S, FORWARD>::new(self.top.simd, self.top.prime);
-                let (firsts, levels) = (self.firsts(with), self.levels());
-                let odd = levels % 2;
-                if FORWARD && odd == 1 {
-                    with.one_level(data, firsts[0]);
-                }
-                for pass in 0..levels / 2 {
-                    let level = if FORWARD {
-                        odd + 2 * pass
-                    } else {
-                        levels - 2 - 2 * pass
-                    };
-                    let firsts = [firsts[level], firsts[level + 1]];
-                    for (offset, node) in data.chunks_exact_mut(data.len() >> level).enumerate() {
-                        with.two_levels(quarters(node), with.factors(firsts, offset), |_| {});
+                for below in 0..levels {
+                    let first = self.firsts[usize::from(FORWARD)][level + below];
+                    for (part, factor) in
+                        self.factors[1 << below..2 << below].iter_mut().enumerate()
+                    {
+                        *factor = with.factor(first, (offset << below) + part);
                     }
-                }
-                if !FORWARD && odd == 1 {
-                    with.one_level(data, firsts[0]);
                 }
             },
         );
     }
 
-    /// Multiplies each block of `data` by the same block of `by`.
-    ///
-    /// Blocks `2j` and `2j + 1` are polynomials modulo `t^N - w(j)` and `t^N + w(j)`.
-    fn multiply_blocks<const N: usize>(self, data: &mut [S::Vector], by: &[S::Vector]) {
+    /// Does `levels` levels of the node in hand.
+    fn transform<const FORWARD: bool>(&self, data: &mut [S::Vector], levels: usize) {
         self.top.simd.run(
             #[inline(always)]
             || {
-                let with = Butterflies::<S, true>::new(self.top.simd, self.top.prime);
-                let (field, zero) = (with.field, self.top.simd.splat(0));
-                let root = with.root(self.shape.depth - 1, self.top.index << (self.levels() - 1));
-                let minus = field.scale(
-                    self.top.simd.splat(self.top.prime.minus_one),
-                    field.factor(root),
-                );
-                let firsts = [field.factor(root), field.factor(minus)];
-                let size = data.len();
-                let blocks = data
-                    .as_chunks_mut::<N>()
-                    .0
-                    .iter_mut()
-                    .zip(by.as_chunks::<N>().0);
-                for (index, (block, by)) in blocks.enumerate() {
-                    let wrap = with.factor(firsts[index % 2], index / 2);
-                    // `by` backwards, and the block's coefficients from t^-N up to t^(N-1).
+                let with = Butterflies::<S, FORWARD>::new(self.top.simd, self.top.prime);
+                let (factors, odd) = (&self.factors, levels % 2);
+                if FORWARD && odd == 1 {
+                    with.one_level(data, factors[1]);
+                }
+                for pass in 0..levels / 2 {
+                    let level = odd + 2 * if FORWARD { pass } else { levels / 2 - 1 - pass };
+                    let size = data.len() >> level;
+                    for part in 0..1 << level {
+                        let (node, i) = (&mut data[part * size..][..size], (1 << level) + part);
+                        let factors = [factors[i], factors[2 * i], factors[2 * i + 1]];
+                        with.two_levels(quarters(node), factors, |_| {});
+                    }
+                }
+                if !FORWARD && odd == 1 {
+                    with.one_level(data, factors[1]);
+                }
+            },
+        );
+    }
+
+    /// Leaves in `work` the product of each block of `kept` and that of the other factor.
+    ///
+    /// The two blocks of a node of the last level are polynomials modulo `t^N - w` and `t^N + w`.
+    fn multiply_blocks<const N: usize>(&self, work: &mut [S::Vector], kept: &[S::Vector]) {
+        self.top.simd.run(
+            #[inline(always)]
+            || {
+                let field = S::Field::new(self.top.simd, self.top.prime);
+                let (zero, ahead) = (self.top.simd.splat(0), self.shape.rows() >> self.top.depth);
+                let (work, kept) = (work.as_chunks_mut::<N>().0, kept.as_chunks::<N>().0);
+                let count = work.len();
+                for (index, (block, by)) in work.iter_mut().zip(kept).enumerate() {
+                    let wrap = self.factors[(count + index) / 2];
+                    let other = if self.pending.work { &*block } else { by };
+                    // `by` backwards, and the other's coefficients from t^-N up to t^(N-1).
                     let (mut reversed, mut extended) = ([zero; N], [[zero; N]; 2]);
                     for i in 0..N {
                         // The next subtree arrives while the multiplier is busy.
-                        prefetch(&by[i], size);
-                        prefetch(&block[i], size);
+                        prefetch(&by[i], ahead);
+                        prefetch(&block[i], ahead);
+                        let wrapped = field.mul(other[i], wrap);
+                        let signed = if index % 2 == 0 {
+                            wrapped
+                        } else {
+                            field.sub(zero, wrapped)
+                        };
                         reversed[N - 1 - i] = field.operand(by[i]);
-                        extended[0][i] = field.operand(field.mul(block[i], wrap));
-                        extended[1][i] = field.operand(block[i]);
+                        extended[0][i] = field.operand(signed);
+                        extended[1][i] = field.operand(other[i]);
                     }
                     for (i, coefficient) in block.iter_mut().enumerate() {
                         let terms = extended.as_flattened()[i + 1..].first_chunk();
@@ -126,4 +171,18 @@ impl<S: Modular> Subtree<S> {
             },
         );
     }
+}
+
+/// `w` of the first node of each level from `top` down.
+#[inline(always)]
+fn firsts<S: Modular, const FORWARD: bool>(top: Node<S>, shape: Shape) -> [Factor<S>; MAX_LEVELS] {
+    let with = Butterflies::<S, FORWARD>::new(top.simd, top.prime);
+    let last = shape.depth - top.depth - 1;
+    let mut root = with.root(shape.depth - 1, top.index << last);
+    let mut firsts = [with.field.factor(root); MAX_LEVELS];
+    for level in (0..last).rev() {
+        root = with.field.scale(root, firsts[level + 1]);
+        firsts[level] = with.field.factor(root);
+    }
+    firsts
 }
