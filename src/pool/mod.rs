@@ -19,6 +19,9 @@ use commit::GroupCommit;
 use ledger::{Entry, Ledger, LedgerError};
 use record::Record;
 
+/// Even two families in a row that the ledger has seen are beyond chance.
+const MOST_DRAWS: usize = 4;
+
 /// Hands out families, each to one client for good.
 pub struct Pool {
     ledger: Arc<dyn Ledger>,
@@ -61,7 +64,7 @@ impl Pool {
         client: &Client,
         job: Option<&JobName>,
     ) -> Result<Grant, LedgerError> {
-        loop {
+        for _ in 0..MOST_DRAWS {
             let family = draw();
             let allocation = Allocation::now(family, client.clone(), job.cloned());
             if self.commit.record(allocation.clone()).await? {
@@ -81,6 +84,7 @@ impl Pool {
             }
             // The name is free, so it was the family that the ledger had seen.
         }
+        Err(LedgerError::swallowed())
     }
 
     /// The family of one of `client`'s jobs, if the job exists.
@@ -135,7 +139,7 @@ mod tests {
     async fn a_family_that_the_ledger_has_seen_is_drawn_again() {
         let folder = tempfile::tempdir().unwrap();
         let location = ledger::Location::Sqlite(folder.path().join("ledger.db"));
-        let pool = Pool::new(location.open(ledger::IfMissing::Create).await.unwrap());
+        let pool = Pool::new(location.open(ledger::Access::Write).await.unwrap());
         let client = Client::anonymous();
         let taken = pool.allocate(&client, None).await.unwrap().family;
 

@@ -26,7 +26,7 @@ pub use access::tls::TlsFiles;
 pub use limits::Limits;
 
 use crate::Kernel;
-use crate::pool::ledger::{IfMissing, Ledger, LedgerError, Location};
+use crate::pool::ledger::{self, Ledger, LedgerError, Location};
 use crate::pool::{Pool, Readers};
 use access::Access;
 use access::tls::Tls;
@@ -144,7 +144,7 @@ async fn serve(config: Config) -> Result<()> {
 async fn open_ledger(location: &Location, wait: Duration) -> Result<Arc<dyn Ledger>> {
     let started = Instant::now();
     loop {
-        match location.open(IfMissing::Create).await {
+        match location.open(ledger::Access::Write).await {
             Err(LedgerError::Unavailable(cause)) if started.elapsed() < wait => {
                 warn!(ledger = %location, cause, "waiting for the ledger");
                 sleep(Duration::from_secs(1)).await;

@@ -14,6 +14,9 @@ impl From<LedgerError> for Status {
             LedgerError::Damaged(_) | LedgerError::Foreign => {
                 Self::data_loss("the ledger is damaged: tell the server's operator")
             }
+            LedgerError::Displaced(_) => Self::unavailable(
+                "the ledger's file was deleted, moved or replaced: tell the server's operator",
+            ),
             _ => Self::unavailable("the ledger is unavailable: try again shortly"),
         }
     }

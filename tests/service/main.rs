@@ -7,7 +7,7 @@ mod support;
 mod caller;
 mod relay;
 
-/// Makes two tests of each function, which gets the value for `--ledger`.
+/// Makes three tests of each function, which gets the value for `--ledger`.
 macro_rules! on_both_ledgers {
     ($($test:ident),* $(,)?) => {
         mod sqlite {$(
@@ -23,6 +23,15 @@ macro_rules! on_both_ledgers {
             async fn $test() {
                 let database = crate::support::Postgres::start(&[]);
                 super::$test(&database.url()).await;
+            }
+        )*}
+        mod pgbouncer {$(
+            #[tokio::test(flavor = "multi_thread")]
+            #[ignore = "needs PostgreSQL and PgBouncer"]
+            async fn $test() {
+                let database = crate::support::Postgres::start(&[]);
+                let pooler = crate::support::Pooler::before(&database);
+                super::$test(&pooler.url()).await;
             }
         )*}
     };

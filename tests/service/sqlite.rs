@@ -1,17 +1,19 @@
-//! What only a ledger in a file can meet: damage, other files, old schemas and a full disk.
+//! What only a ledger in a file can meet: damage, other files, old schemas, a full disk, and being
+//! deleted, replaced or read-only.
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
-use std::fs;
+use std::fs::{self, Permissions};
 use std::os::unix::fs::PermissionsExt;
+use std::process::Command;
 
 use rusqlite::Connection;
 use rustix::process::Resource;
 use tonic::Code;
 
-use crate::caller::{Caller, chain};
-use crate::support::Server;
-use crate::transfer::{EXPORT, export};
+use crate::caller::{Caller, chain, refused};
+use crate::support::{Server, failure_of, output_of, unprivileged, wait_until};
+use crate::transfer::{Desk, EXPORT, export, export_of, ledger};
 
 /// Written by release 0.1. Never make it again: every later release must open these bytes.
 const SCHEMA_1: &[u8] = include_bytes!("../fixtures/ledger-schema-1.db");
@@ -154,4 +156,119 @@ async fn a_full_disk_refuses_allocations_and_loses_none() {
             .map(|allocation| allocation.family)
             .eq(families)
     );
+}
+
+/// Lets `meddle` at the files of a server that has the job `pi`, which must then refuse to answer
+/// from them. Gives the server, killed, and the job's family.
+async fn meddled_with(cause: &str, meddle: impl FnOnce(&Server)) -> (Server, String) {
+    let mut server = Server::start(&[]);
+    let caller = Caller::of(&server);
+    let family = caller.allocate("pi").await.unwrap().family;
+    meddle(&server);
+    refused(caller.allocate("e").await, Code::Unavailable, "ledger");
+    refused(caller.find("tau").await, Code::Unavailable, "ledger");
+    wait_until("it is not ready", || server.get("/readyz").0 == 503);
+    wait_until("it logs the cause", || server.log().contains(cause));
+    server.kill();
+    (server, family)
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_ledger_whose_files_are_deleted_refuses_allocations() {
+    meddled_with("trueorbit.db was deleted", |server| {
+        for name in ["trueorbit.db", "trueorbit.db-wal", "trueorbit.db-shm"] {
+            fs::remove_file(server.path(name)).unwrap();
+        }
+    })
+    .await;
+
+    for name in ["trueorbit.db-wal", "trueorbit.db-shm"] {
+        let delete = |server: &Server| fs::remove_file(server.path(name)).unwrap();
+        let (mut server, family) = meddled_with(&format!("{name} was deleted"), delete).await;
+        server.restart();
+        assert_eq!(Caller::of(&server).find("pi").await.unwrap(), family);
+    }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_ledger_that_is_moved_takes_its_jobs_along_and_leaves_its_successor_whole() {
+    let (server, family) = meddled_with("trueorbit.db was replaced", |server| {
+        fs::hard_link(server.path("trueorbit.db"), server.path("moved.db")).unwrap();
+        fs::write(server.path("other.db"), SCHEMA_1).unwrap();
+        fs::rename(server.path("other.db"), server.path("trueorbit.db")).unwrap();
+    })
+    .await;
+    let held = |name| export(server.path(name).to_str().unwrap());
+    assert!(held("moved.db").contains(&family));
+    assert_eq!(held("trueorbit.db"), EXPORT);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_ledger_that_is_overwritten_in_place_refuses_allocations() {
+    for contents in [&b""[..], SCHEMA_1] {
+        let mut server = Server::start(&[]);
+        let caller = Caller::of(&server);
+        caller.family().await;
+        // Neither an import nor a checkpoint by another program is a fault.
+        let path = server.path("trueorbit.db");
+        let rows = export_of(&[("800000000000000000000009", "imported")]);
+        output_of(&mut Desk::new().import(path.to_str().unwrap(), rows));
+        caller.family().await;
+        let other = Connection::open(&path).unwrap();
+        other.execute_batch("PRAGMA wal_checkpoint").unwrap();
+        drop(other);
+        caller.family().await;
+        server.terminate();
+
+        server.restart();
+        let caller = Caller::of(&server);
+        fs::write(&path, contents).unwrap();
+        refused(caller.allocate("").await, Code::Unavailable, "ledger");
+        wait_until("it logs the cause", || server.log().contains("overwritten"));
+        server.terminate();
+        assert!(fs::read(&path).unwrap() == contents);
+    }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_read_only_ledger_is_exported_whole_and_untouched_but_not_served() {
+    // After a crash the newest job is only in the WAL.
+    let mut crashed = Server::start(&[]);
+    let family = Caller::of(&crashed).family().await;
+    crashed.kill();
+
+    let (desk, shelf) = (Desk::new(), Desk::new());
+    let set_mode = |path: &str, mode| fs::set_permissions(path, Permissions::from_mode(mode));
+    // The build folder may be closed to the user that this runs as.
+    fs::copy(env!("CARGO_BIN_EXE_trueorbit"), desk.path("trueorbit")).unwrap();
+    set_mode(&desk.path(""), 0o777).unwrap();
+    fs::write(shelf.path("backup.db"), SCHEMA_1).unwrap();
+    fs::copy(crashed.path("trueorbit.db"), shelf.path("cp.db")).unwrap();
+    fs::copy(crashed.path("trueorbit.db-wal"), shelf.path("cp.db-wal")).unwrap();
+    let command = |action, name, file: &str| {
+        let mut command = Command::new(desk.path("trueorbit"));
+        unprivileged(command.args(ledger(action, &shelf.path(name), file).get_args()));
+        command
+    };
+
+    for (folder, files) in [(0o555, 0o444), (0o555, 0o666), (0o777, 0o444)] {
+        for name in ["backup.db", "cp.db", "cp.db-wal"] {
+            set_mode(&shelf.path(name), files).unwrap();
+        }
+        set_mode(&shelf.path(""), folder).unwrap();
+        assert_eq!(output_of(&mut command("export", "backup.db", "-")), EXPORT);
+        assert!(output_of(&mut command("export", "cp.db", "-")).contains(&family));
+        let copy = desk.path(&format!("{folder:o}-{files:o}.db"));
+        output_of(&mut command("backup", "backup.db", &copy));
+        assert_eq!(export(&copy), EXPORT);
+
+        fs::write(desk.path("none.jsonl"), export_of(&[])).unwrap();
+        let failure = failure_of(&mut command(
+            "import",
+            "backup.db",
+            &desk.path("none.jsonl"),
+        ));
+        assert!(failure.contains("must be writable"), "{failure}");
+        assert_eq!(fs::read_dir(shelf.path("")).unwrap().count(), 3);
+    }
 }

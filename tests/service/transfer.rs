@@ -12,7 +12,7 @@ use crate::support::{Postgres, Server, failure_of, output_of, trueorbit};
 /// What the ledger of schema 1 holds, in the first export format.
 pub const EXPORT: &str = include_str!("../fixtures/ledger-export-1.jsonl");
 
-fn ledger(action: &str, location: &str, file: impl AsRef<Path>) -> Command {
+pub fn ledger(action: &str, location: &str, file: impl AsRef<Path>) -> Command {
     let mut command = trueorbit();
     command
         .args(["ledger", action, "--ledger", location])
@@ -25,25 +25,25 @@ pub fn export(location: &str) -> String {
 }
 
 /// A folder to work in.
-struct Desk(tempfile::TempDir);
+pub struct Desk(tempfile::TempDir);
 
 impl Desk {
-    fn new() -> Self {
+    pub fn new() -> Self {
         Self(tempfile::tempdir().unwrap())
     }
 
-    fn path(&self, name: &str) -> String {
+    pub fn path(&self, name: &str) -> String {
         self.0.path().join(name).display().to_string()
     }
 
-    fn import(&self, location: &str, contents: impl AsRef<[u8]>) -> Command {
+    pub fn import(&self, location: &str, contents: impl AsRef<[u8]>) -> Command {
         fs::write(self.path("import.jsonl"), contents).unwrap();
         ledger("import", location, self.path("import.jsonl"))
     }
 }
 
 /// An export of allocations of the client `physics`, given as family and job.
-fn export_of(rows: &[(&str, &str)]) -> String {
+pub fn export_of(rows: &[(&str, &str)]) -> String {
     let mut text = String::from("{\"trueorbit_export\":1}\n");
     for (family, job) in rows {
         let row =

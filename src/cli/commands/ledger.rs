@@ -9,7 +9,7 @@ use anyhow::{Context, Result, anyhow};
 use crate::cli::shared::input::contents;
 use crate::cli::shared::stdio::{Stdout, note};
 use crate::pool::Allocation;
-use crate::pool::ledger::{Draft, IfMissing, Ledger, Location, export, transfer};
+use crate::pool::ledger::{Access, Draft, Ledger, Location, export, transfer};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -72,13 +72,13 @@ impl LedgerArg {
 #[tokio::main(flavor = "current_thread")]
 pub(super) async fn run(args: Args) -> Result<()> {
     let location = args.ledger.location()?;
-    let open = async |if_missing| -> Result<Arc<dyn Ledger>> {
-        let ledger = location.open(if_missing).await;
+    let open = async |access| -> Result<Arc<dyn Ledger>> {
+        let ledger = location.open(access).await;
         ledger.with_context(|| format!("cannot open the ledger {location}"))
     };
     match args.action {
         Action::Backup { file } => {
-            let count = transfer::backup(&*open(IfMissing::Refuse).await?, &file).await;
+            let count = transfer::backup(&*open(Access::Read).await?, &file).await;
             let count = count.with_context(|| format!("cannot back up to {}", file.display()))?;
             note(format_args!(
                 "allocations copied from {location} to {}: {count}",
@@ -86,7 +86,7 @@ pub(super) async fn run(args: Args) -> Result<()> {
             ));
         }
         Action::Export { file } => {
-            let count = write_export(&*open(IfMissing::Refuse).await?, &file).await;
+            let count = write_export(&*open(Access::Read).await?, &file).await;
             let count = count.with_context(|| format!("cannot export to {}", file.display()))?;
             note(format_args!(
                 "allocations exported from {location}: {count}"
@@ -95,7 +95,7 @@ pub(super) async fn run(args: Args) -> Result<()> {
         Action::Import { file } => {
             let context = || format!("cannot import {}", file.display());
             let allocations = read_export(&file).with_context(context)?;
-            let ledger = open(IfMissing::Create).await?;
+            let ledger = open(Access::Write).await?;
             let added = transfer::import(&*ledger, &allocations)
                 .await
                 .with_context(context)?;

@@ -34,7 +34,10 @@ impl<'a> Draft<'a> {
 
     pub fn publish(self) -> Result<()> {
         self.file().sync_all()?;
+        let folder = self.path().with_file_name("");
         self.file.persist_noclobber(self.destination)?;
+        // The name is on disk only once its folder is. Not every system can sync one.
+        let _ = std::fs::File::open(folder).and_then(|folder| folder.sync_all());
         Ok(())
     }
 }

@@ -6,26 +6,26 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use super::postgres::Postgres;
-use super::postgres_url::PostgresUrl;
+use super::postgres::settings::{Settings, after_scheme};
 use super::sqlite::Sqlite;
-use super::{IfMissing, Ledger, LedgerError};
+use super::{Access, Ledger, LedgerError};
 
 /// A file or a database. Neither `Display` nor an error in parsing shows a password.
 pub enum Location {
     Sqlite(PathBuf),
-    Postgres(Box<PostgresUrl>),
+    Postgres(Box<Settings>),
 }
 
 impl Location {
-    /// Opens the ledger, checks it, and brings its schema up to date.
-    pub async fn open(&self, if_missing: IfMissing) -> Result<Arc<dyn Ledger>, LedgerError> {
+    /// Opens the ledger and checks it. To write to it, also brings its schema up to date.
+    pub async fn open(&self, access: Access) -> Result<Arc<dyn Ledger>, LedgerError> {
         let (ledger, created): (Arc<dyn Ledger>, _) = match self {
             Self::Sqlite(path) => {
-                let (ledger, created) = Sqlite::open(path.clone(), if_missing).await?;
+                let (ledger, created) = Sqlite::open(path.clone(), access).await?;
                 (Arc::new(ledger), created)
             }
-            Self::Postgres(url) => {
-                let (ledger, created) = Postgres::open(url, if_missing).await?;
+            Self::Postgres(settings) => {
+                let (ledger, created) = Postgres::open(settings, access).await?;
                 (Arc::new(ledger), created)
             }
         };
@@ -43,8 +43,9 @@ impl FromStr for Location {
 
     fn from_str(text: &str) -> Result<Self, String> {
         let url = text.trim();
-        if url.starts_with("postgres://") || url.starts_with("postgresql://") {
-            return Ok(Self::Postgres(Box::new(url.parse()?)));
+        if after_scheme(url).is_some() {
+            let settings = Settings::parse(url, |name| std::env::var_os(name))?;
+            return Ok(Self::Postgres(Box::new(settings)));
         }
         // A mistyped URL must not become a file with a password in its name.
         let url_marks = ["://", "postgres:", "postgresql:", "password=", "host="];
@@ -64,7 +65,7 @@ impl fmt::Display for Location {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Sqlite(path) => path.display().fmt(f),
-            Self::Postgres(url) => url.fmt(f),
+            Self::Postgres(settings) => settings.fmt(f),
         }
     }
 }
@@ -84,6 +85,11 @@ mod tests {
             "postgres://lab:x?hunter2=@localhost/orbits",
             "postgres://lab:x/hunter2@localhost/orbits",
             "postgres://lab:hunter2/orbits",
+            "postgres://localhost/orbits?password=x&hunter2",
+            "postgres://localhost/orbits?password=x&hunter2=y",
+            "postgres://localhost/orbits&password=hunter2",
+            "postgres://localhost/orbits?sslmode=require;password=hunter2",
+            "postgres://localhost/orbits?sslpassword=hunter2",
             "postgres://lab:hunter2@localhost/orbits?sslmode=never",
             "postgres:/lab:hunter2@localhost/orbits",
             "postgre://lab:hunter2@localhost/orbits",

@@ -3,8 +3,7 @@
 mod draft;
 pub mod export;
 mod location;
-mod postgres;
-mod postgres_url;
+pub mod postgres;
 mod sqlite;
 pub mod transfer;
 
@@ -18,10 +17,14 @@ use crate::Family;
 const SCHEMA: i32 = 1;
 
 /// What a back end must do. The rules of allocation are in [`Pool`](super::Pool).
+///
+/// To give a row is to acknowledge it. So under [`Access::Write`] every row that a method adds or
+/// finds is safe when it returns: on disk, in the files that the next start will open, and on the
+/// synchronous standby if there is one.
 #[tonic::async_trait]
 pub trait Ledger: Send + Sync {
     /// Adds, in one transaction, each allocation whose family and job are both new, and says
-    /// which those were. They are on disk when this returns.
+    /// which those were.
     async fn record(&self, allocations: Vec<Allocation>) -> Result<Vec<bool>, LedgerError>;
 
     /// The allocations of those of `families` that have one.
@@ -38,7 +41,7 @@ pub trait Ledger: Send + Sync {
         limit: u32,
     ) -> Result<Vec<Entry>, LedgerError>;
 
-    /// Checks that the ledger answers.
+    /// Checks that an allocation could be recorded.
     async fn probe(&self) -> Result<(), LedgerError>;
 }
 
@@ -48,11 +51,13 @@ pub struct Entry {
     pub allocation: Allocation,
 }
 
-/// What to do on finding no ledger at a location.
+/// What a ledger is opened for.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum IfMissing {
-    Create,
-    Refuse,
+pub enum Access {
+    /// To copy it. It must exist, and may be a standby or a read-only file.
+    Read,
+    /// To answer callers or to import. It is created if it is missing.
+    Write,
 }
 
 /// Why a ledger did not do as asked. No message holds a password.
@@ -74,9 +79,23 @@ pub enum LedgerError {
          upgrade trueorbit"
     )]
     Newer(i32),
+    /// The files under an open SQLite ledger are no longer the ones that it opened.
+    #[error("{0} while it was open: stop the server, and put the ledger back or restore it")]
+    Displaced(String),
     /// An operator has to change something: a password, a permission, a setting.
     #[error("{0}")]
     Refused(String),
+}
+
+impl LedgerError {
+    /// For a row that was neither added nor found.
+    pub(super) fn swallowed() -> Self {
+        Self::Refused(
+            "the ledger neither adds a row nor shows one in its way: \
+             remove any trigger, rule or row policy from its table"
+                .into(),
+        )
+    }
 }
 
 /// The steps that bring a ledger from `version` up to date, where 0 is an empty database.

@@ -1,12 +1,12 @@
 //! Moving allocations between ledgers, while servers go on using them.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 
 use super::sqlite::Sqlite;
-use super::{Draft, IfMissing, Ledger, LedgerError};
+use super::{Access, Draft, Ledger, LedgerError};
 use crate::pool::Allocation;
 
 /// Rows a transaction: few enough that a server's own allocations never wait long.
@@ -46,7 +46,7 @@ impl<'a> Pages<'a> {
 /// Gives the number of allocations.
 pub async fn backup(ledger: &dyn Ledger, path: &Path) -> Result<usize> {
     let draft = Draft::beside(path)?;
-    let (copy, _) = Sqlite::open(draft.path().into(), IfMissing::Create).await?;
+    let (copy, _) = Sqlite::open(draft.path().into(), Access::Write).await?;
     let mut count = 0;
     let mut pages = Pages::of(ledger);
     while let Some(page) = pages.next().await? {
@@ -81,14 +81,26 @@ pub async fn import(ledger: &dyn Ledger, allocations: &[Allocation]) -> Result<u
         let recorded = ledger.record(page.to_vec()).await;
         let recorded = recorded.context("the import stopped part way, and is safe to run again")?;
         added += recorded.iter().filter(|&&recorded| recorded).count();
-        // A server may have created one of these jobs since the check.
-        if recorded.contains(&false)
-            && let Some(conflict) = contradictions(page, &overlapping(ledger, page).await?).pop()
-        {
-            bail!("{conflict}, which was made during the import: stopped after adding {added}");
+        if recorded.contains(&false) {
+            let checked = check_held(ledger, page).await;
+            checked.with_context(|| format!("the import stopped after adding {added}"))?;
         }
     }
     Ok(added)
+}
+
+/// An allocation that was skipped counts as already there only once it has been seen there.
+async fn check_held(ledger: &dyn Ledger, page: &[Allocation]) -> Result<()> {
+    let held = overlapping(ledger, page).await?;
+    // A server may have created one of these jobs since the first check.
+    if let Some(conflict) = contradictions(page, &held).pop() {
+        bail!("{conflict}, which was made during the import");
+    }
+    let families: HashSet<_> = held.iter().map(|a| a.family).collect();
+    match page.iter().find(|a| !families.contains(&a.family)) {
+        Some(lost) => bail!("{lost}: {}", LedgerError::swallowed()),
+        None => Ok(()),
+    }
 }
 
 /// The ledger's allocations that have the family or the job of one in `page`.

@@ -1,11 +1,17 @@
-//! What only a ledger on PostgreSQL can meet: outages, settings, passwords and TLS.
+//! What only a ledger on PostgreSQL can meet: outages and unfit databases here, the rest below.
 
+mod psql;
+mod roles;
+mod standby;
+mod waiting;
+
+use futures_util::future::join_all;
 use tonic::Code;
 use tonic_health::pb::health_check_response::ServingStatus;
 
 use crate::caller::{Caller, chain, refused};
-use crate::relay::Relay;
-use crate::support::{Certificates, Port, Postgres, Server, trueorbit, wait_until};
+use crate::support::{Pooler, Port, Postgres, Server, failure_of, trueorbit, wait_until};
+use crate::transfer::{Desk, EXPORT, export_of};
 
 fn failure_to_start(url: &str) -> String {
     let log = Server::stopped(&["--ledger", url])
@@ -48,36 +54,69 @@ async fn an_outage_stops_allocation_and_readiness_but_not_streams_and_then_passe
 }
 
 #[tokio::test(flavor = "multi_thread")]
-#[ignore = "needs PostgreSQL"]
-async fn a_database_that_goes_silent_is_given_up_on() {
-    let database = Postgres::start(&[]);
-    let relay = Relay::to(database.address()).await;
-    let url = database
-        .url()
-        .replace(&database.address().to_string(), &relay.address.to_string());
-    let server = Server::start(&["--ledger", &url]);
-    let caller = Caller::of(&server);
-    caller.family().await;
-
-    relay.silence();
-    wait_until("it gives up", || server.log().contains("gave no answer"));
-    wait_until("it is ready again", || server.log().contains("ready again"));
-    caller.family().await;
+#[ignore = "needs PostgreSQL and PgBouncer"]
+async fn a_crash_loses_nothing_though_the_database_is_set_to_commit_lazily() {
+    let mut database = Postgres::start(&["synchronous_commit=off", "wal_writer_delay=10s"]);
+    let pooler = Pooler::before(&database);
+    let mut families = Vec::new();
+    for url in [pooler.url(), database.url()] {
+        let server = Server::start(&["--ledger", &url]);
+        let caller = Caller::of(&server);
+        for _ in 0..20 {
+            families.push(caller.family().await);
+        }
+        database.restart();
+        let kept = database.sql("SELECT family FROM trueorbit_allocations ORDER BY id");
+        assert_eq!(kept, families.join("\n"));
+    }
 }
 
 #[tokio::test(flavor = "multi_thread")]
 #[ignore = "needs PostgreSQL"]
-async fn a_crash_loses_nothing_though_the_database_is_set_to_commit_lazily() {
-    let mut database = Postgres::start(&["synchronous_commit=off", "wal_writer_delay=10s"]);
-    let server = Server::start(&["--ledger", &database.url()]);
+async fn a_sequence_that_is_behind_the_rows_hides_no_allocation() {
+    let (desk, database) = (Desk::new(), Postgres::start(&[]));
+    let url = database.url();
+    let server = Server::start(&["--ledger", &url]);
     let caller = Caller::of(&server);
-    let mut families = Vec::new();
-    for _ in 0..20 {
-        families.push(caller.family().await);
-    }
-    database.restart();
-    let kept = database.sql("SELECT family FROM trueorbit_allocations ORDER BY id");
-    assert_eq!(kept, families.join("\n"));
+    join_all((0..100).map(|_| caller.family())).await;
+    // A writer that relies on the sequence, as release 0.1 does, can work beside this one.
+    database.sql(
+        "INSERT INTO trueorbit_allocations (family, client, created_ms)
+         VALUES ('c487b7a416fb68039b8b431d', 'physics', 0)",
+    );
+
+    database.sql("ALTER TABLE trueorbit_allocations ALTER id RESTART");
+    let rows = [
+        ("a51e9c8e1852180ff45060e1", "c"),
+        ("800000000000000000000009", "a"),
+        ("ffffffffffffffffffffffef", "b"),
+    ];
+    let report = desk.import(&url, export_of(&rows)).output().unwrap().stderr;
+    let report = String::from_utf8(report).unwrap();
+    assert!(report.contains(": 3; already there: 0"), "{report}");
+
+    let commits = || server.metric(r#"trueorbit_ledger_seconds_count{operation="commit"}"#);
+    let before = commits();
+    assert!(caller.allocate("d").await.unwrap().created);
+    assert_eq!(commits(), before + 1.0);
+    let jobs = "SELECT job FROM trueorbit_allocations ORDER BY id OFFSET 101";
+    assert_eq!(database.sql(jobs), "c\na\nb\nd");
+}
+
+#[tokio::test(flavor = "multi_thread")]
+#[ignore = "needs PostgreSQL"]
+async fn a_row_that_the_table_swallows_is_not_reported_as_there() {
+    let (desk, database) = (Desk::new(), Postgres::start(&[]));
+    let server = Server::start(&["--ledger", &database.url()]);
+    database.sql(
+        "CREATE FUNCTION swallow() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RETURN NULL; END';
+         CREATE TRIGGER swallow BEFORE INSERT ON trueorbit_allocations
+             FOR EACH ROW EXECUTE FUNCTION swallow()",
+    );
+    let failure = failure_of(&mut desk.import(&database.url(), EXPORT));
+    assert!(failure.contains("trigger"), "{failure}");
+    let caller = Caller::of(&server);
+    refused(caller.allocate("pi").await, Code::Unavailable, "ledger");
 }
 
 #[tokio::test(flavor = "multi_thread")]
@@ -162,7 +201,7 @@ fn a_database_that_cannot_be_the_ledger_is_refused_at_once_and_left_as_it_is() {
     database.sql("DROP TABLE trueorbit_allocations");
 
     let export = ["ledger", "export", "--ledger", &no_password];
-    let failure = crate::support::failure_of(
+    let failure = failure_of(
         trueorbit()
             .args(export)
             .env("PGPASSWORD", Postgres::PASSWORD),
@@ -170,31 +209,16 @@ fn a_database_that_cannot_be_the_ledger_is_refused_at_once_and_left_as_it_is() {
     assert!(failure.contains("does not exist"), "{failure}");
 
     drop(Server::start(&["--ledger", &url]));
+    database.sql("ALTER TABLE trueorbit_allocations SET UNLOGGED");
+    assert!(failure_to_start(&url).contains("SET LOGGED"));
+    database.sql("ALTER TABLE trueorbit_allocations SET LOGGED");
+    database.sql("DROP INDEX trueorbit_allocations_by_job");
+    assert!(failure_to_start(&url).contains("no unique"));
+
     database.sql("UPDATE trueorbit_schema SET version = 99");
     assert!(failure_to_start(&url).contains("schema 99"));
     assert_eq!(database.sql("SELECT version FROM trueorbit_schema"), "99");
 
     database.sql("UPDATE trueorbit_schema SET version = 1; DROP TABLE trueorbit_allocations");
     assert!(failure_to_start(&url).contains("damaged"));
-}
-
-#[tokio::test(flavor = "multi_thread")]
-#[ignore = "needs PostgreSQL"]
-async fn tls_is_used_and_the_certificate_checked_when_the_url_says_so() {
-    let (own, other) = (Certificates::generate(), Certificates::generate());
-    let database = Postgres::with_tls(&own);
-    let url = |options: &str| format!("{}?{options}", database.url());
-
-    for options in [
-        "",
-        "sslmode=require",
-        &format!("sslmode=verify-full&sslrootcert={}", own.ca),
-    ] {
-        let server = Server::start(&["--ledger", &url(options)]);
-        Caller::of(&server).family().await;
-    }
-    assert!(failure_to_start(&url("sslmode=disable")).contains("no encryption"));
-    for options in ["sslmode=verify-full", &format!("sslrootcert={}", other.ca)] {
-        assert!(failure_to_start(&url(options)).contains("certificate"));
-    }
 }
