@@ -1,75 +1,78 @@
-//! The fault run: two replicas and 200 readers, while replicas and PostgreSQL are killed at random.
+//! The fault run: workers take jobs and read streams from two replicas, while the replicas,
+//! PostgreSQL and its synchronous standby are killed at random, and the standby is promoted.
 //!
-//! `FAULT_RUN_SECONDS` sets its length, and `FAULT_RUN_SEED` the order of the kills.
+//! `FAULT_RUN_KILLS` sets its length, `FAULT_RUN_READERS` its load, and `FAULT_RUN_SEED` the order
+//! of the kills.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::time::Duration;
 
 use futures_util::future::try_join_all;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 use tokio::time::sleep;
-use trueorbit::client::{Client, Options};
+use trueorbit::client::{Client, Job, Options};
 use trueorbit::{Family, Generator, StreamId};
 
 use crate::check;
 use crate::support::{PATIENCE, Postgres, Server, wait_until};
 
-const READERS: u64 = 200;
-/// Every tenth reader reads orbits, which the server must compute again to resume.
-const ORBIT_EVERY: u64 = 10;
+/// They work in pairs, which ask for the same names, each at its own replica first.
 const ALLOCATORS: u64 = 8;
+/// Every eighth reader reads orbits, which the server must compute again to resume.
+const ORBIT_EVERY: u64 = 8;
 
-/// Readers are paced, so that kills find their streams open and the machine is not swamped.
+/// Workers are paced, so that kills find their streams open and the machine is not swamped.
 const WORDS_A_SECOND: f64 = 50_000.0;
+const BETWEEN_ALLOCATIONS: Duration = Duration::from_millis(50);
+
+/// Of every so many rounds of kills, the last is a failover.
+const FAILOVER_EVERY: u64 = 4;
 
 #[test]
 #[ignore = "needs PostgreSQL"]
 fn nothing_is_wrong_shared_or_lost_while_replicas_and_postgres_are_killed() {
-    let length = Duration::from_secs(setting("FAULT_RUN_SECONDS", 15).min(3600));
     let mut cluster = Cluster::start();
     let runtime = tokio::runtime::Runtime::new().unwrap();
-    let stop = Arc::new(AtomicBool::new(false));
-    let worker = |number| runtime.block_on(Worker::new(cluster.options(number), number, &stop));
+    let run = Arc::new(Run::default());
+    let worker = |number| runtime.block_on(Worker::new(cluster.options(number), number, &run));
     // All connect before any starts, as connecting does not wait for a busy server.
-    let workers: Vec<_> = (0..READERS + ALLOCATORS).map(worker).collect();
+    let count = ALLOCATORS + setting("FAULT_RUN_READERS", 8);
+    let workers: Vec<_> = (0..count).map(worker).collect();
     let workers = workers.into_iter().map(|one| runtime.spawn(one.run()));
     let workers: Vec<_> = workers.collect();
 
-    let kills = cluster.kill_at_random(setting("FAULT_RUN_SEED", 1), length);
-    stop.store(true, Ordering::Relaxed);
-    let workers = runtime.block_on(try_join_all(workers)).unwrap();
-
-    // What was acknowledged must come from the database, not from a replica's memory.
-    cluster.postgres.restart();
-    cluster.replicas.iter_mut().for_each(Server::restart);
-    let client = runtime.block_on(Client::connect(cluster.options(0)));
-    let client = client.unwrap();
-    let ledger = cluster
-        .postgres
-        .sql("SELECT family FROM trueorbit_allocations");
-    let ledger: HashSet<Family> = ledger.lines().map(|row| row.parse().unwrap()).collect();
-    let mut issued = HashSet::new();
-    for (name, family) in workers.iter().flat_map(|worker| &worker.allocations) {
-        assert!(issued.insert(family), "{family} was issued twice");
-        assert!(ledger.contains(family), "{family} was lost");
-        if let Some(name) = name {
-            let job = runtime.block_on(client.existing_job(name)).unwrap();
-            assert_eq!(job.family(), *family, "job {name} changed");
+    let mut rng = Pcg64::seed_from_u64(setting("FAULT_RUN_SEED", 1));
+    let (goal, mut rounds) = (setting("FAULT_RUN_KILLS", 20), 0);
+    while cluster.kills.iter().sum::<u64>() < goal || cluster.kills.contains(&0) {
+        run.wait_for_allocations(rng.random_range(1..20));
+        let failed = workers.iter().any(|worker| worker.is_finished());
+        assert!(!failed, "a worker failed");
+        rounds += 1;
+        if rounds % FAILOVER_EVERY == 0 {
+            cluster.fail_over(rng.random());
+        } else {
+            cluster.kill_and_restart(rng.random());
         }
     }
-    let readers = &workers[..READERS as usize];
+    run.wait_for_allocations(1);
+    run.stopped.store(true, Ordering::Relaxed);
+    let workers = runtime.block_on(try_join_all(workers)).unwrap();
+
+    // What was acknowledged must be on the standby, not only on the primary or in a replica.
+    cluster.primary.kill();
+    cluster.standby.promote();
+    let families = check_ledger(&cluster.standby, &workers);
+    let readers = &workers[ALLOCATORS as usize..];
     assert!(readers.iter().all(|reader| reader.words > 0));
+    let [first, second, primary, standby] = cluster.kills;
     println!(
-        "{length:?}: {} words checked, {} families issued; \
-         replicas were killed {} and {} times, and PostgreSQL {}",
+        "{} words checked, {families} families issued; the replicas were killed {first} and \
+         {second} times, the primary {primary} and the standby {standby}; {} promotions",
         readers.iter().map(|reader| reader.words).sum::<u64>(),
-        issued.len(),
-        kills[0],
-        kills[1],
-        kills[2],
+        rounds / FAILOVER_EVERY,
     );
 }
 
@@ -77,91 +80,152 @@ fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |value| value.parse().expect(name))
 }
 
+/// Checks every answer that a worker was given, and gives the number of families among them.
+fn check_ledger(database: &Postgres, workers: &[Worker]) -> usize {
+    let rows = database.sql("SELECT family, job FROM trueorbit_allocations");
+    let rows = rows.lines().map(|row| row.split_once('|').unwrap());
+    let ledger: HashMap<Family, &str> = rows.map(|(f, job)| (f.parse().unwrap(), job)).collect();
+    let (mut issued, mut jobs) = (HashMap::new(), HashMap::new());
+    for (name, family) in workers.iter().flat_map(|worker| &worker.answers) {
+        let earlier = issued.insert(family, name);
+        if name.is_empty() {
+            assert_eq!(earlier, None, "{family} was issued twice");
+        } else {
+            let first = jobs.entry(name).or_insert(family);
+            assert_eq!(*first, family, "job {name} changed");
+        }
+        assert_eq!(ledger.get(family), Some(&&name[..]), "{family} was lost");
+    }
+    issued.len()
+}
+
 struct Cluster {
     replicas: [Server; 2],
-    postgres: Postgres,
+    primary: Postgres,
+    standby: Postgres,
+    /// Of each replica, the primary and the standby.
+    kills: [u64; 4],
 }
 
 impl Cluster {
     fn start() -> Self {
-        let postgres = Postgres::start(&[]);
-        let flags = ["--ledger", &postgres.url(), "--ledger-wait", "60"];
+        let settings = [Postgres::SYNCHRONOUS, "shared_buffers=16MB"];
+        let primary = Postgres::start(&settings);
+        let standby = primary.standby(&settings);
+        let url = Postgres::url_of(&[primary.address(), standby.address()]);
+        let flags = ["--ledger", &url, "--ledger-wait", "60"];
         Cluster {
             replicas: [Server::start(&flags), Server::start(&flags)],
-            postgres,
+            primary,
+            standby,
+            kills: [0; 4],
         }
     }
 
     /// Half of the workers try each replica first.
     fn options(&self, worker: u64) -> Options {
         let address = |turn| self.replicas[(worker + turn) as usize % 2].address();
-        Options::new(format!("{},{}", address(0), address(1))).with_deadline(2 * PATIENCE)
+        Options::new(format!("{},{}", address(0), address(1))).with_deadline(5 * PATIENCE)
     }
 
-    /// Gives the number of kills of each replica and of PostgreSQL: at least one each.
-    fn kill_at_random(&mut self, seed: u64, length: Duration) -> [u32; 3] {
-        let (mut rng, started, mut kills) = (Pcg64::seed_from_u64(seed), Instant::now(), [0; 3]);
-        let pause = |rng: &mut Pcg64, most| {
-            std::thread::sleep(Duration::from_millis(rng.random_range(0..most)));
-        };
-        while started.elapsed() < length || kills.contains(&0) {
-            pause(&mut rng, 4000);
-            // Any of the three, and sometimes all at once.
-            let victims: [bool; 3] = rng.random();
-            for victim in (0..3).filter(|&victim| victims[victim]) {
-                kills[victim] += 1;
-                match self.replicas.get_mut(victim) {
-                    Some(replica) => replica.kill(),
-                    None => self.postgres.kill(),
-                }
-            }
-            pause(&mut rng, 1500);
-            if victims[2] {
-                self.postgres.restart();
-            }
-            for (replica, was_killed) in self.replicas.iter_mut().zip(victims) {
-                if was_killed {
-                    replica.restart();
-                }
-                wait_until("the replica is ready", || replica.get("/readyz").0 == 200);
+    fn kill(&mut self, victim: usize) {
+        self.kills[victim] += 1;
+        match victim {
+            PRIMARY => self.primary.kill(),
+            STANDBY => self.standby.kill(),
+            replica => self.replicas[replica].kill(),
+        }
+    }
+
+    /// Any of the four, and sometimes all at once.
+    fn kill_and_restart(&mut self, victims: [bool; 4]) {
+        let victims = (0..4).filter(|&victim| victims[victim]);
+        victims.clone().for_each(|victim| self.kill(victim));
+        for victim in victims.rev() {
+            match victim {
+                PRIMARY => self.primary.restart(),
+                STANDBY => self.standby.restart(),
+                replica => self.replicas[replica].restart(),
             }
         }
-        kills
+    }
+
+    /// Promotes the standby, and makes the old primary its standby. With `behind`, the primary
+    /// is first left with rows that the standby never gets, and workers ask for them again.
+    fn fail_over(&mut self, behind: bool) {
+        if behind {
+            self.kill(STANDBY);
+            self.wait_for_a_commit();
+            self.kill(PRIMARY);
+            self.primary.restart();
+            self.wait_for_a_commit();
+        }
+        self.kill(PRIMARY);
+        if behind {
+            self.standby.restart();
+        }
+        self.standby.promote();
+        std::mem::swap(&mut self.primary, &mut self.standby);
+        self.standby.follow(&self.primary);
+    }
+
+    /// Until the holder of the writers' lock waits for the standby, or look-ups have waited a while.
+    fn wait_for_a_commit(&self) {
+        let sql = "SELECT 1 FROM pg_stat_activity JOIN pg_locks USING (pid)
+                   WHERE wait_event = 'SyncRep'
+                   AND (objsubid = 1 OR xact_start < now() - interval '1s')";
+        wait_until("a commit waits", || !self.primary.sql(sql).is_empty());
+    }
+}
+
+const PRIMARY: usize = 2;
+const STANDBY: usize = 3;
+
+/// What the workers share with the killer.
+#[derive(Default)]
+struct Run {
+    allocations: AtomicU64,
+    stopped: AtomicBool,
+}
+
+impl Run {
+    fn wait_for_allocations(&self, count: u64) {
+        let made = || self.allocations.load(Ordering::Relaxed);
+        let goal = made() + count;
+        wait_until("allocations are under way", || made() >= goal);
+    }
+
+    fn is_stopped(&self) -> bool {
+        self.stopped.load(Ordering::Relaxed)
     }
 }
 
 struct Worker {
     client: Client,
     number: u64,
-    stop: Arc<AtomicBool>,
-    /// Each that was acknowledged, with its job's name.
-    allocations: Vec<(Option<String>, Family)>,
+    run: Arc<Run>,
+    /// Each family that was acknowledged, with its job's name or an empty one.
+    answers: Vec<(String, Family)>,
     words: u64,
 }
 
 impl Worker {
-    async fn new(options: Options, number: u64, stop: &Arc<AtomicBool>) -> Self {
+    async fn new(options: Options, number: u64, run: &Arc<Run>) -> Self {
         Worker {
             client: Client::connect(options).await.unwrap(),
             number,
-            stop: stop.clone(),
-            allocations: Vec::new(),
+            run: run.clone(),
+            answers: Vec::new(),
             words: 0,
         }
     }
 
     async fn run(mut self) -> Self {
         let mut rng = Pcg64::seed_from_u64(self.number);
-        while !self.is_stopped() {
-            let name = format!("worker {} job {}", self.number, self.allocations.len());
-            let name = rng.random::<bool>().then_some(name);
-            let job = match &name {
-                Some(name) => self.client.job(name).await.unwrap(),
-                None => self.client.allocate().await.unwrap(),
-            };
-            self.allocations.push((name, job.family()));
-            if self.number >= READERS {
-                sleep(Duration::from_millis(50)).await;
+        while !self.run.is_stopped() {
+            let job = self.take_job(rng.random_ratio(3, 4)).await;
+            if self.number < ALLOCATORS {
+                sleep(BETWEEN_ALLOCATIONS).await;
             } else if self.number.is_multiple_of(ORBIT_EVERY) {
                 let (start, words) = (rng.random_range(0..1000), rng.random_range(1..100_000));
                 self.read(job.orbit(0).unwrap(), start, words).await;
@@ -173,6 +237,22 @@ impl Worker {
         self
     }
 
+    async fn take_job(&mut self, named: bool) -> Job {
+        let team = if self.number < ALLOCATORS {
+            self.number / 2
+        } else {
+            self.number
+        };
+        let name = named.then(|| format!("team {team} job {}", self.answers.len()));
+        let job = match &name {
+            Some(name) => self.client.job(name).await.unwrap(),
+            None => self.client.allocate().await.unwrap(),
+        };
+        self.answers.push((name.unwrap_or_default(), job.family()));
+        self.run.allocations.fetch_add(1, Ordering::Relaxed);
+        job
+    }
+
     /// Once the run stops, this reads on at full speed past what was buffered before the last kill.
     async fn read(&mut self, id: StreamId, start: u64, words: u64) {
         let mut reader = self.client.read(id, start..start + words);
@@ -182,7 +262,7 @@ impl Worker {
         while let Some(chunk) = reader.chunk().await.unwrap() {
             check(&mut generator, &chunk);
             self.words += chunk.len() as u64;
-            if !self.is_stopped() {
+            if !self.run.is_stopped() {
                 sleep(Duration::from_secs_f64(chunk.len() as f64 / WORDS_A_SECOND)).await;
                 continue;
             }
@@ -192,9 +272,5 @@ impl Worker {
             }
         }
         assert_eq!(generator.position(), start + words, "{id} ended early");
-    }
-
-    fn is_stopped(&self) -> bool {
-        self.stop.load(Ordering::Relaxed)
     }
 }
