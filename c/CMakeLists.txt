@@ -1,0 +1,49 @@
+# Builds and installs the C library. See docs/c.md.
+cmake_minimum_required(VERSION 3.18)
+
+file(STRINGS Cargo.toml version REGEX "^version = " LIMIT_COUNT 1)
+string(REGEX MATCH "[0-9.]+" version "${version}")
+project(trueorbit VERSION ${version} LANGUAGES C)
+
+option(TRUEORBIT_CLIENT "Include the client, which takes jobs from a server" ON)
+set(TRUEORBIT_CARGO_PROFILE release CACHE STRING "Cargo's profile: release or dev")
+
+include(CMakePackageConfigHelpers)
+include(GNUInstallDirs)
+include(cmake/object.cmake)
+include(fortran/generate.cmake)
+
+set(system_libraries pthread dl m)
+add_library(trueorbit SHARED ${object})
+add_library(static STATIC ${object})
+foreach(library trueorbit static)
+    add_dependencies(${library} object)
+    set_target_properties(${library} PROPERTIES OUTPUT_NAME trueorbit LINKER_LANGUAGE C)
+    target_include_directories(${library}
+        INTERFACE $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+    target_link_libraries(${library} PRIVATE ${system_libraries})
+endforeach()
+# Functions are only ever added, so the soname stays.
+set_target_properties(trueorbit PROPERTIES SOVERSION 1)
+target_link_options(trueorbit PRIVATE LINKER:--no-undefined)
+
+set(cmake_folder ${CMAKE_INSTALL_LIBDIR}/cmake/trueorbit)
+configure_package_config_file(cmake/trueorbit-config.cmake.in trueorbit-config.cmake
+    INSTALL_DESTINATION ${cmake_folder} PATH_VARS CMAKE_INSTALL_INCLUDEDIR)
+write_basic_package_version_file(trueorbit-config-version.cmake COMPATIBILITY AnyNewerVersion)
+
+# Relative, so that an installation can be moved.
+file(RELATIVE_PATH lib_to_include ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INSTALL_FULL_INCLUDEDIR})
+list(JOIN system_libraries " -l" private_libraries)
+configure_file(cmake/trueorbit.pc.in trueorbit.pc @ONLY)
+
+install(TARGETS trueorbit static EXPORT trueorbit-targets)
+install(EXPORT trueorbit-targets NAMESPACE trueorbit:: DESTINATION ${cmake_folder})
+install(DIRECTORY include/ TYPE INCLUDE)
+install(FILES ${PROJECT_BINARY_DIR}/trueorbit.f90 TYPE INCLUDE)
+install(FILES ${PROJECT_BINARY_DIR}/trueorbit.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+install(FILES
+    ${PROJECT_BINARY_DIR}/trueorbit-config.cmake
+    ${PROJECT_BINARY_DIR}/trueorbit-config-version.cmake
+    DESTINATION ${cmake_folder})
+install(FILES ../LICENSE-APACHE ../LICENSE-MIT TYPE DOC)

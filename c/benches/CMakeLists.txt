@@ -1,0 +1,14 @@
+# Times an installed library beside its peers. See docs/performance.md.
+cmake_minimum_required(VERSION 3.18)
+set(CMAKE_BUILD_TYPE Release CACHE STRING "")
+project(trueorbit_benches LANGUAGES CXX)
+set(CMAKE_CXX_STANDARD 17)
+
+find_package(trueorbit REQUIRED)
+find_package(GSL REQUIRED)
+find_path(MIXMAX boost/random/mixmax.hpp REQUIRED)
+find_path(RANDOM123 Random123/philox.h REQUIRED)
+
+add_executable(peers peers.cpp)
+target_include_directories(peers SYSTEM PRIVATE ${MIXMAX} ${RANDOM123})
+target_link_libraries(peers trueorbit::trueorbit GSL::gsl)

@@ -1,0 +1,81 @@
+//! One call of the server, with a connection and a runtime that end with it.
+
+use std::ffi::{OsStr, OsString};
+use std::os::unix::ffi::OsStrExt;
+use std::time::Duration;
+
+use trueorbit::Family;
+use trueorbit::client::{Client, Error, Options};
+
+use super::{Request, sigpipe};
+use crate::arguments::invalid;
+use crate::status::{Failure, Result, Status};
+
+impl Request<'_> {
+    pub fn family(&self) -> Result<Family> {
+        let options = self.options()?;
+        let name = utf8("the job name", OsStr::from_bytes(self.name))?;
+        let _blocked = sigpipe::Blocked::new();
+        // It runs on this thread. Dropping it closes its sockets and joins its name look-ups.
+        let runtime = tokio::runtime::Builder::new_current_thread()
+            .enable_all()
+            .build()
+            .map_err(|error| Error::Unavailable(format!("cannot start the client: {error}")))?;
+        let job = runtime.block_on(async {
+            let client = Client::connect(options).await?;
+            match self.must_exist {
+                true => client.existing_job(name).await,
+                false => client.job(name).await,
+            }
+        });
+        Ok(job?.family())
+    }
+
+    fn options(&self) -> Result<Options> {
+        let server = setting(self.server, "TRUEORBIT_SERVER").unwrap_or("127.0.0.1:50051".into());
+        let mut options = Options::new(utf8("the server's address", &server)?);
+        if let Some(token) = setting(self.token, "TRUEORBIT_TOKEN") {
+            options = options.with_token(utf8("the token", &token)?);
+        }
+        if let Some(ca) = setting(self.ca, "TRUEORBIT_CA") {
+            options = options.with_ca(ca);
+        }
+        match self.deadline {
+            None => Ok(options),
+            Some(seconds @ 0.0..) => {
+                let deadline = Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX);
+                Ok(options.with_deadline(deadline))
+            }
+            Some(other) => Err(invalid(format!(
+                "deadline {other} is not a time: it must be 0 or more seconds"
+            ))),
+        }
+    }
+}
+
+fn setting(given: Option<&[u8]>, variable: &str) -> Option<OsString> {
+    let given = given.map(|bytes| OsStr::from_bytes(bytes).to_owned());
+    given.or_else(|| std::env::var_os(variable).filter(|value| !value.is_empty()))
+}
+
+/// Nothing is replaced, as that could make two names into one.
+fn utf8<'a>(what: &str, text: &'a OsStr) -> Result<&'a str> {
+    (text.to_str()).ok_or_else(|| invalid(format!("{what} is not UTF-8: convert it")))
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        let status = match error {
+            Error::Invalid(_) => Status::Invalid,
+            Error::Unavailable(_) => Status::Unavailable,
+            Error::NotFound(_) => Status::NotFound,
+            Error::Limit(_) => Status::Refused,
+            Error::Unauthenticated(_) => {
+                let message = format!("{error} (give it as the token, or in TRUEORBIT_TOKEN)");
+                return Failure(Status::Refused, message);
+            }
+            _ => Status::Internal,
+        };
+        Failure(status, error.to_string())
+    }
+}

@@ -1,0 +1,204 @@
+// The C++ engine. The server is that of jobs.c.
+#include <numeric>
+#include <random>
+#include <sstream>
+
+#include <trueorbit.hpp>
+
+#include "support.h"
+
+using trueorbit::engine;
+
+namespace {
+
+template <class Call> bool throws(trueorbit_status status, const char *part, Call call) {
+    try {
+        (void)call();
+    } catch (const trueorbit::error &error) {
+        return error.status() == status && strstr(error.what(), part) != nullptr;
+    }
+    return false;
+}
+
+#define THROWS(call, status, part) CHECK(throws(status, part, [&] { return call; }))
+
+template <class T> std::uint64_t bits_of(T value) {
+    std::uint64_t bits = 0;
+    memcpy(&bits, &value, sizeof value);
+    return bits;
+}
+
+std::uint64_t single(engine &rng, int kind, std::uint64_t n) {
+    switch (kind) {
+    case TRUEORBIT_WORDS: return rng();
+    case TRUEORBIT_UNIFORM: return bits_of(rng.uniform());
+    case TRUEORBIT_OPEN_UNIFORM: return bits_of(rng.open_uniform());
+    case TRUEORBIT_NORMAL: return bits_of(rng.normal());
+    case TRUEORBIT_EXPONENTIAL: return bits_of(rng.exponential());
+    case TRUEORBIT_UNIFORM_F32: return bits_of(rng.uniform<float>());
+    case TRUEORBIT_OPEN_UNIFORM_F32: return bits_of(rng.open_uniform<float>());
+    case TRUEORBIT_NORMAL_F32: return bits_of(rng.normal<float>());
+    case TRUEORBIT_EXPONENTIAL_F32: return bits_of(rng.exponential<float>());
+    default: return rng.below(n);
+    }
+}
+
+template <class T> std::uint64_t filled(engine &rng, void (engine::*fill)(T *, std::size_t)) {
+    T value{};
+    (rng.*fill)(&value, 1);
+    return bits_of(value);
+}
+
+std::uint64_t bulk(engine &rng, int kind, std::uint64_t n) {
+    switch (kind) {
+    case TRUEORBIT_WORDS: return filled(rng, &engine::fill_words);
+    case TRUEORBIT_UNIFORM: return filled<double>(rng, &engine::fill_uniform);
+    case TRUEORBIT_OPEN_UNIFORM: return filled<double>(rng, &engine::fill_open_uniform);
+    case TRUEORBIT_NORMAL: return filled<double>(rng, &engine::fill_normal);
+    case TRUEORBIT_EXPONENTIAL: return filled<double>(rng, &engine::fill_exponential);
+    case TRUEORBIT_UNIFORM_F32: return filled<float>(rng, &engine::fill_uniform);
+    case TRUEORBIT_OPEN_UNIFORM_F32: return filled<float>(rng, &engine::fill_open_uniform);
+    case TRUEORBIT_NORMAL_F32: return filled<float>(rng, &engine::fill_normal);
+    case TRUEORBIT_EXPONENTIAL_F32: return filled<float>(rng, &engine::fill_exponential);
+    default: return rng.below(n);
+    }
+}
+
+void answer_comes_singly_and_in_bulk(const known_answer *answer) {
+    engine rng(answer->stream);
+    for (const auto next : {single, bulk}) {
+        rng.seek(answer->offset);
+        for (std::size_t i = 0; i < answer->count; i++) {
+            CHECK(next(rng, answer->kind, answer->n) == answer->bits[i]);
+        }
+    }
+}
+
+// Runs of every kind, with seeks and copies between, until they fail at the end as C's do.
+void any_mix_follows_the_c_library(const char *id, std::uint64_t start, std::uint64_t end) {
+    engine rng(id);
+    trueorbit_rng *plain = nullptr;
+    OK(trueorbit_open(id, &plain));
+    OK(trueorbit_set_limit(plain, end));
+    rng.set_limit(end);
+    int failures = 0;
+    for (int step = 0; step < 3000; step++) {
+        if (step == 0 || choose(30) == 0) {
+            rng.seek(start + choose(end - start + 1));
+            OK(trueorbit_seek(plain, rng.position()));
+        }
+        if (choose(100) == 0) {
+            const engine copy = rng;
+            rng = copy;
+        }
+        const int kind = static_cast<int>(choose(KINDS));
+        const auto next = choose(8) == 0 ? bulk : single;
+        for (std::size_t run = 1 + choose(choose(10) == 0 ? 300 : 3); run > 0; run--) {
+            any_value expected = {0};
+            if (draw(plain, kind, 1000, &expected, 1) != TRUEORBIT_OK) {
+                THROWS(next(rng, kind, 1000), TRUEORBIT_OUT_OF_RANGE, "goes past");
+                CHECK(rng.position() + size_of_kind(kind) / 4 > end);
+                failures++;
+                break;
+            }
+            CHECK(next(rng, kind, 1000) == expected.bits);
+        }
+    }
+    CHECK(failures > 0);
+    trueorbit_free(plain);
+}
+
+void a_lower_limit_holds_for_buffered_values() {
+    engine rng(ORBIT);
+    rng.normal();
+    rng.set_limit(3);
+    THROWS(rng.normal(), TRUEORBIT_OUT_OF_RANGE, "limit of 3 words");
+    rng();
+    THROWS(rng(), TRUEORBIT_OUT_OF_RANGE, "word 3");
+}
+
+void the_standard_library_accepts_it() {
+    static_assert(engine::min() == 0 && engine::max() == 0xffffffff);
+    static_assert(std::is_nothrow_move_constructible_v<engine>);
+    engine rng(CHAIN);
+    std::vector<int> cards(52);
+    std::iota(cards.begin(), cards.end(), 0);
+    std::shuffle(cards.begin(), cards.end(), rng);
+    CHECK(!std::is_sorted(cards.begin(), cards.end()));
+
+    std::gamma_distribution<double> gamma(3);
+    double sum = 0;
+    for (int i = 0; i < 10000; i++) {
+        sum += gamma(rng);
+    }
+    CHECK(sum > 29000 && sum < 31000);
+
+    std::discard_block_engine<engine, 3, 1> every_third(rng);
+    CHECK(every_third() == rng());
+    rng.discard(2);
+    CHECK(every_third() == rng());
+
+    std::vector<std::uint32_t> words(300);
+    engine(rng).generate_random(words);
+    CHECK(std::all_of(words.begin(), words.end(), [&](auto word) { return word == rng(); }));
+}
+
+void engines_compare_by_stream_and_position() {
+    engine rng = trueorbit::job(FAMILY).chain(17);
+    engine other(CHAIN);
+    CHECK(rng == other && rng != trueorbit::job(FAMILY).orbit(17));
+    rng.normal();
+    CHECK(rng != other);
+    other.discard(2);
+    CHECK(rng == other && rng != engine() && engine() == engine());
+    THROWS(rng.discard(~0ULL), TRUEORBIT_OUT_OF_RANGE, "past the end");
+    CHECK(rng == other);
+}
+
+void streams_hold_the_checkpoint() {
+    engine rng(CHAIN);
+    rng.discard(254);
+    rng();
+    std::stringstream text;
+    text << std::hex << rng << ' ' << 7;
+    CHECK(text.str() == CHAIN "@255 7");
+
+    engine other(ORBIT);
+    other();
+    CHECK(text >> other && other == rng && other() == rng());
+    CHECK(!(text >> other) && other == rng);
+    CHECK(engine::resume(rng.checkpoint()) == rng);
+}
+
+void failures_are_exceptions() {
+    THROWS(engine("pi"), TRUEORBIT_INVALID, "stream id \"pi\"");
+    THROWS(engine(std::string(CHAIN) + '\0' + '1'), TRUEORBIT_INVALID, "NUL");
+    THROWS(trueorbit::job("12").chain(0), TRUEORBIT_INVALID, "has 2 digits");
+    THROWS(engine().normal(), TRUEORBIT_INVALID, "no stream");
+    THROWS(engine(CHAIN).set_threads(-2), TRUEORBIT_INVALID, "-2 threads");
+}
+
+void jobs_come_from_the_server() {
+    const trueorbit::client client = trueorbit::connect().with_deadline(5);
+    const char *pi = getenv("PI_FAMILY");
+    CHECK(pi != nullptr && client.job("pi").family() == pi);
+    THROWS(client.existing_job("typo"), TRUEORBIT_NOT_FOUND, "typo");
+    THROWS(client.with_token("wrong").job("pi"), TRUEORBIT_REFUSED, "token");
+    THROWS(client.with_ca("no.pem").job("pi"), TRUEORBIT_INVALID, "no.pem");
+    THROWS(client.with_deadline(-1).job("pi"), TRUEORBIT_INVALID, "deadline");
+    THROWS(trueorbit::connect("nowhere").job("pi"), TRUEORBIT_INVALID, "HOST:PORT");
+}
+
+} // namespace
+
+int main() {
+    for_each_answer(answer_comes_singly_and_in_bulk);
+    any_mix_follows_the_c_library(CHAIN, CHAIN_END - 5000, CHAIN_END);
+    any_mix_follows_the_c_library(ORBIT, 0, 4999);
+    a_lower_limit_holds_for_buffered_values();
+    the_standard_library_accepts_it();
+    engines_compare_by_stream_and_position();
+    streams_hold_the_checkpoint();
+    failures_are_exceptions();
+    jobs_come_from_the_server();
+}
