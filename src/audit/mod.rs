@@ -4,5 +4,6 @@ pub(crate) mod differences;
 pub(crate) mod fields;
 pub(crate) mod saved;
 pub(crate) mod survey;
+pub(crate) mod truth;
 pub(crate) mod twister;
 pub(crate) mod verify;

@@ -1,20 +1,194 @@
 //! `trueorbit verify`.
 
+use std::fs;
+use std::path::Path;
 use std::process::Command;
 
 use serde_json::{Value, json};
 use tempfile::NamedTempFile;
 
 use crate::cli::{assert_refused, raw, stdout, trueorbit};
-use crate::common::{CHAIN, ORBIT, generator, take, vectors};
+use crate::common::{CHAIN, ORBIT, generator, take, variate_vectors, vectors};
 
 fn verify(args: &str, contents: &[u8]) -> (Command, NamedTempFile) {
     let file = NamedTempFile::new().unwrap();
-    std::fs::write(&file, contents).unwrap();
+    fs::write(&file, contents).unwrap();
     let mut command = trueorbit(&format!("verify {args}"));
     // No kernel can run with this, which shows that none is used.
     command.arg(file.path()).env("TRUEORBIT_KERNEL", "none");
     (command, file)
+}
+
+/// The exit code and the JSON of a verdict.
+fn verdict(args: &str, contents: &[u8]) -> (Option<i32>, Value) {
+    let output = verify(&format!("{args} --json"), contents)
+        .0
+        .output()
+        .unwrap();
+    let report = serde_json::from_slice(&output.stdout);
+    (
+        output.status.code(),
+        report.unwrap_or_else(|_| panic!("{args}: {output:?}")),
+    )
+}
+
+/// The files that `saved/make.py` made with NumPy and pandas, by name.
+fn saved(folder: &str) -> Vec<(String, Vec<u8>)> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("tests/generator/saved")
+        .join(folder);
+    let files = fs::read_dir(folder).unwrap().map(Result::unwrap);
+    let mut files: Vec<_> = files
+        .map(|file| {
+            (
+                file.file_name().into_string().unwrap(),
+                fs::read(file.path()).unwrap(),
+            )
+        })
+        .collect();
+    files.sort();
+    files
+}
+
+#[test]
+fn it_reads_what_numpy_and_pandas_save() {
+    let files = saved("right");
+    assert_eq!(files.len(), 26);
+    for (name, contents) in files {
+        let (code, report) = verdict(&format!("--stream {CHAIN}"), &contents);
+        assert_eq!((code, &report["words"]), (Some(0), &json!(24)), "{name}");
+        let shifted = verify(&format!("--stream {CHAIN} --offset 1"), &contents)
+            .0
+            .output();
+        assert_eq!(shifted.unwrap().status.code(), Some(1), "{name}");
+    }
+}
+
+#[test]
+fn it_gives_no_verdict_on_what_it_does_not_understand() {
+    let causes = [
+        ("archive.npz", "zip archive"),
+        ("complex.npy", "\"<c16\""),
+        ("decimal-commas.csv", "decimal commas"),
+        ("dice.npy", "nothing but the values"),
+        ("fields.npy", "named fields"),
+        ("float32.npy", "rounded"),
+        ("low-halves.npy", "nothing but the values"),
+        ("other-column.csv", "the next column"),
+        ("pairs.txt", "rounded"),
+        ("scaled.npy", "no kind"),
+        ("six-digits.txt", "rounded"),
+        ("six-places.txt", "17 significant digits"),
+        ("thousands.csv", "hex or decimal"),
+        ("two-arrays.npy", "after its array"),
+    ];
+    let files = saved("refused");
+    assert!(
+        files
+            .iter()
+            .map(|(name, _)| name)
+            .eq(causes.map(|(name, _)| name))
+    );
+    for ((_, contents), (_, cause)) in files.iter().zip(causes) {
+        assert_refused(&mut verify(&format!("--stream {CHAIN}"), contents).0, cause);
+    }
+}
+
+#[test]
+fn an_array_that_is_cut_short_is_refused() {
+    let whole = include_bytes!("saved/right/uint32.npy");
+    for len in [6, 9, 64, 128, whole.len() - 4] {
+        assert_refused(
+            &mut verify(&format!("--stream {CHAIN}"), &whole[..len]).0,
+            "cut short",
+        );
+    }
+}
+
+#[test]
+fn it_reads_each_format_that_generate_writes_and_finds_a_wrong_line() {
+    for source in [&format!("--stream {CHAIN}"), "--seed 0,1,-1"] {
+        for format in [
+            "hex",
+            "decimal",
+            "bits",
+            "float",
+            "open",
+            "normal",
+            "exponential",
+        ] {
+            let args = format!("{source} --offset 101");
+            let mut generate = trueorbit(&format!("generate {args} --words 400 --format {format}"));
+            let text = String::from_utf8(stdout(&mut generate)).unwrap();
+            let (code, report) = verdict(&args, text.as_bytes());
+            assert_eq!(
+                (code, &report["format"], &report["words"]),
+                (Some(0), &json!(format), &json!(400))
+            );
+
+            let mut lines: Vec<&str> = text.lines().collect();
+            lines[150] = lines[0];
+            let (code, report) = verdict(&args, lines.join("\n").as_bytes());
+            let position = 101 + 150 * 400 / lines.len();
+            assert_eq!(
+                (code, &report["first_wrong"]["position"]),
+                (Some(1), &json!(position))
+            );
+        }
+    }
+}
+
+#[test]
+fn the_variates_of_the_vector_file_pass_and_their_neighbours_do_not() {
+    for (kind, id, offset, bits) in variate_vectors() {
+        let text = |change: u64| {
+            let last = bits.len() - 1;
+            let bits = (bits.iter().enumerate())
+                .map(|(at, bits)| bits ^ if at == last { change } else { 0 });
+            let lines = bits.map(|bits| match kind.ends_with("32") {
+                true => format!("{:.18e}\n", f32::from_bits(bits as u32)),
+                false => format!("{:.18e}\n", f64::from_bits(bits)),
+            });
+            lines.collect::<String>()
+        };
+        if !kind.starts_with("below") {
+            let format = kind
+                .trim_end_matches(char::is_numeric)
+                .replace("uniform", "float");
+            let args = format!("--stream {id} --offset {offset} --format {format}");
+            assert_eq!(verdict(&args, text(0).as_bytes()).0, Some(0), "{args}");
+            let (_, report) = verdict(&args, text(1).as_bytes());
+            assert_eq!(report["first_wrong"]["index"], bits.len() - 1, "{args}");
+        }
+    }
+}
+
+#[test]
+fn a_first_line_of_zero_is_a_word_where_the_orbit_has_one() {
+    let seed = "--seed 0,1099511627776,-1";
+    let words = stdout(&mut trueorbit(&format!(
+        "generate {seed} --words 5 --format decimal"
+    )));
+    assert!(words.starts_with(b"0\n"));
+    for heading in ["", "0\n", "word\n"] {
+        let contents = [heading.as_bytes(), &words].concat();
+        let (code, report) = verdict(&format!("{seed} --format decimal"), &contents);
+        assert_eq!((code, &report["words"]), (Some(0), &json!(5)));
+    }
+}
+
+#[test]
+fn words_of_another_stream_get_a_verdict() {
+    for contents in [
+        &include_bytes!("saved/right/uint32.npy")[..],
+        include_bytes!("saved/right/series.csv"),
+    ] {
+        let (code, report) = verdict(&format!("--stream {ORBIT}"), contents);
+        assert_eq!(
+            (code, &report["words"], &report["first_wrong"]["index"]),
+            (Some(1), &json!(24), &json!(0))
+        );
+    }
 }
 
 #[test]
@@ -57,7 +231,9 @@ fn it_names_the_first_wrong_word() {
 #[test]
 fn it_reads_words_as_people_save_them() {
     let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect();
-    let files: [Vec<u8>; 9] = [
+    let files: [Vec<u8>; 11] = [
+        "stream 0,1001,-1\nwords\n-\n4290676.0\n2.641846362e9".into(),
+        "```\n4290676\n−1653120934\n```".into(),
         "00417874\n9d77605a\n".into(),
         "\u{feff}00417874\r\n\r\n9D77605A".into(),
         "417874\r9d77605a\r".into(),

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use anyhow::{Result, bail, ensure};
 
+use crate::audit::saved::Format;
 use crate::cli::shared::count::{count_in, parse_count};
 use crate::cli::shared::output::{Output, Sink};
 use crate::cli::shared::source::{Source, SourceArgs};
@@ -14,6 +15,7 @@ const EXAMPLES: &str = "\
 Examples:
   trueorbit generate --stream chain1-c487b7a416fb68039b8b431d-17 --words 4
   trueorbit generate --stream chain1-c487b7a416fb68039b8b431d-17 --words 2^28 --format raw > words.bin
+  trueorbit generate --stream chain1-c487b7a416fb68039b8b431d-17 --words 2000 --format normal
   trueorbit generate --stream chain1-c487b7a416fb68039b8b431d-0 --tasks 1024 --interleave --format raw | RNG_test stdin32
   trueorbit generate --seed 0,1,-1 --words 2 --format bits
   trueorbit generate --seed 0,12000001,-1 --orbits 1000 --offset 1 --words 31250 --format raw > paper.bin";
@@ -44,7 +46,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "K", group = "several", conflicts_with = "seed", value_parser = parse_count)]
     tasks: Option<u64>,
 
-    /// Take a word from each orbit or task in turn, as parallel workers use them
+    /// Take a word, or an open, normal or exponential variate, from each orbit or task in turn, as parallel workers use them
     #[arg(long, requires = "several")]
     interleave: bool,
 
@@ -79,7 +81,13 @@ pub(super) fn run(args: Args) -> Result<()> {
     let mut sink = args.output.open(count)?;
     match count {
         _ if plan.positions.is_empty() => {}
-        2.. if args.interleave => plan.interleave(&mut sink)?,
+        2.. if args.interleave => match args.output.format {
+            Format::Open | Format::Normal | Format::Exponential => {
+                plan.interleave::<2>(&mut sink)?
+            }
+            // `float` has always paired the interleaved words, and released numbers never change.
+            _ => plan.interleave::<1>(&mut sink)?,
+        },
         2.. if plan.threads > 1 && plan.positions.end <= SHARE => plan.share_out(&mut sink)?,
         _ => plan.one_by_one(&mut sink)?,
     }
@@ -173,7 +181,8 @@ impl Plan {
         Ok(())
     }
 
-    fn interleave(&self, sink: &mut Sink) -> Result<()> {
+    /// `N` words from each source in turn.
+    fn interleave<const N: usize>(&self, sink: &mut Sink) -> Result<()> {
         let count = self.count;
         ensure!(
             count <= MOST_INTERLEAVED,
@@ -184,18 +193,18 @@ impl Plan {
         let mut readers: Vec<_> = readers.collect::<Result<_>>()?;
         // A cache line between turns keeps a column of them from landing on one cache set.
         let mut turns = vec![[0; TURN + 16]; readers.len()];
-        let mut rows = vec![0; 16 * readers.len()];
+        let mut rows = vec![[0; N]; 16 / N * readers.len()];
         for (start, len) in self.pieces(TURN as u64) {
             let jobs = readers.iter_mut().zip(&mut turns);
             Crew::new(self.threads)
                 .try_each(jobs, |(reader, turn)| reader.read(start, &mut turn[..len]))?;
             for first in (0..len).step_by(16) {
                 for (column, turn) in turns.iter().enumerate() {
-                    for (row, &word) in turn[first..first + 16].iter().enumerate() {
-                        rows[row * turns.len() + column] = word;
+                    for (row, &words) in turn[first..first + 16].as_chunks().0.iter().enumerate() {
+                        rows[row * turns.len() + column] = words;
                     }
                 }
-                sink.write(&rows[..(len - first).min(16) * turns.len()])?;
+                sink.write(rows[..(len - first).min(16) / N * turns.len()].as_flattened())?;
             }
         }
         Ok(())

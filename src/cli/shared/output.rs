@@ -1,4 +1,4 @@
-//! Writing words to stdout, for `read` and `generate`.
+//! Writing words or their variates to stdout, for `read` and `generate`.
 
 use std::io::{self, IsTerminal, Write};
 
@@ -8,6 +8,8 @@ use indicatif::ProgressBar;
 use super::count::parse_count;
 use super::progress;
 use super::stdio::{Stdout, note};
+use crate::Variate;
+use crate::audit::saved::Format;
 
 /// Words shown on a terminal when no number is asked for.
 const SAMPLE_WORDS: u64 = 8;
@@ -17,7 +19,7 @@ const TEXT_WORDS: usize = 4096;
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
 pub(crate) struct Output {
-    /// Position of the first word
+    /// Position of the first word. It counts words in every format
     #[arg(long, value_name = "WORD", default_value = "0", value_parser = parse_count)]
     #[arg(allow_negative_numbers = true)]
     pub(crate) offset: u64,
@@ -26,23 +28,9 @@ pub(crate) struct Output {
     #[arg(long, value_name = "N", value_parser = parse_count, allow_negative_numbers = true)]
     words: Option<u64>,
 
-    /// How words are written
+    /// How to write the words, or which variates to make of them
     #[arg(long, value_enum, ignore_case = true, default_value_t = Format::Hex)]
-    format: Format,
-}
-
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum Format {
-    /// A word a line, as 8 hex digits
-    Hex,
-    /// A word a line, in decimal
-    Decimal,
-    /// A double in [0, 1) a line, from two words
-    Float,
-    /// Little-endian words
-    Raw,
-    /// A word a line, as 32 zeros and ones, first bit first
-    Bits,
+    pub(crate) format: Format,
 }
 
 impl Output {
@@ -59,10 +47,11 @@ impl Output {
             !(on_terminal && self.format == Format::Raw),
             "--format raw is binary: send it to a file or a pipe, or use --format hex"
         );
-        if let (Format::Float, Some(words)) = (self.format, self.words) {
+        if let (Some(_), Some(words)) = (self.format.variate(), self.words) {
             ensure!(
                 words % 2 == 0,
-                "--words {words} is odd: --format float takes two words for each number"
+                "--words {words} is odd: --format {} takes two words for each number",
+                self.format
             );
         }
         if on_terminal && self.words.is_none() {
@@ -91,7 +80,7 @@ pub(crate) struct Sink {
     out: Stdout,
     format: Format,
     text: Vec<u8>,
-    /// The first word of a float whose second has not come yet.
+    /// The first word of a double whose second has not come yet.
     low_half: Option<u32>,
     progress: Option<ProgressBar>,
 }
@@ -111,7 +100,10 @@ impl Sink {
         }
         for piece in words.chunks(TEXT_WORDS) {
             self.text.clear();
-            piece.iter().try_for_each(|&word| self.spell(word))?;
+            match self.format.variate() {
+                Some(variate) => self.spell_variates(variate, piece)?,
+                None => piece.iter().try_for_each(|&word| self.spell(word))?,
+            }
             self.out.write_all(&self.text)?;
         }
         Ok(())
@@ -122,17 +114,22 @@ impl Sink {
             Format::Hex => writeln!(self.text, "{word:08x}"),
             Format::Decimal => writeln!(self.text, "{word}"),
             Format::Bits => writeln!(self.text, "{word:032b}"),
-            Format::Raw => self.text.write_all(&word.to_le_bytes()),
-            Format::Float => match self.low_half.take() {
-                None => {
-                    self.low_half = Some(word);
-                    Ok(())
-                }
-                Some(low) => {
-                    let bits = (u64::from(word) << 32 | u64::from(low)) >> 11;
-                    writeln!(self.text, "{}", bits as f64 / (1u64 << 53) as f64)
-                }
-            },
+            _ => self.text.write_all(&word.to_le_bytes()),
         }
+    }
+
+    /// Each with the fewest digits that read back as the same double.
+    fn spell_variates(&mut self, variate: Variate, words: &[u32]) -> io::Result<()> {
+        let mut values = Vec::with_capacity(words.len().div_ceil(2));
+        for &word in words {
+            match self.low_half.take() {
+                None => self.low_half = Some(word),
+                Some(low) => values.push(f64::from_bits(u64::from(word) << 32 | u64::from(low))),
+            }
+        }
+        variate.convert(&mut values);
+        values
+            .iter()
+            .try_for_each(|value| writeln!(self.text, "{value}"))
     }
 }

@@ -1,0 +1,105 @@
+//! Files of words and variates, as people save them.
+//!
+//! A file may be read in more than one way: a first line of `0` is a word, or the heading that
+//! pandas gives a column. This module lists the readings, and [`verify`](super::verify) picks one.
+
+mod array;
+mod format;
+mod npy;
+mod reading;
+mod spelling;
+mod table;
+
+use anyhow::{Result, anyhow, ensure};
+
+use crate::text;
+use array::{Cell, Kind};
+pub(crate) use format::Format;
+pub(crate) use reading::{Reading, Real, Values};
+
+/// Bytes that are enough to tell text, words and other data apart.
+const HEAD: usize = 4096;
+
+/// The ways in which the file can be read. There is at least one, and none is empty.
+pub(crate) fn read(bytes: &[u8], format: Option<Format>) -> Result<Vec<Reading>> {
+    let mut readings = match format {
+        _ if bytes.starts_with(npy::MAGIC) => npy::read(bytes)?,
+        Some(Format::Raw) => vec![raw_words(bytes)?],
+        Some(Format::Hex | Format::Decimal | Format::Bits) => read_text(bytes, format)?,
+        _ if is_text(bytes) => read_text(bytes, None)?,
+        _ => read_binary(bytes)?,
+    };
+    readings.retain(|reading| reading.values.len() > 0);
+    ensure!(!readings.is_empty(), "it has no words to check");
+    for reading in &mut readings {
+        if let (Values::Words(words), false) = (&reading.values, format == Some(Format::Raw)) {
+            reading.is_plain &= looks_random(bytemuck::cast_slice(words));
+        }
+    }
+    Ok(readings)
+}
+
+/// What the file is, if it starts like a kind that cannot be read. So may raw words, by chance.
+pub(crate) fn foreign(bytes: &[u8]) -> Option<&'static str> {
+    Some(match bytes {
+        [b'P', b'K', 3, 4, ..] => "a zip archive, such as .npz or .xlsx",
+        [0x1f, 0x8b, 8, ..] => "compressed with gzip",
+        [b'B', b'Z', b'h', ..] => "compressed with bzip2",
+        [0xfd, b'7', b'z', b'X', ..] => "compressed with xz",
+        [0x28, 0xb5, 0x2f, 0xfd, ..] => "compressed with zstd",
+        [0x89, b'H', b'D', b'F', ..] => "an HDF5 file",
+        [b'P', b'A', b'R', b'1', ..] => "a Parquet file",
+        [0x80, 4 | 5, 0x95, ..] => "a Python pickle",
+        _ => return None,
+    })
+}
+
+fn read_text(bytes: &[u8], format: Option<Format>) -> Result<Vec<Reading>> {
+    let text = text::decode(bytes).map_err(|line| anyhow!("line {line} is not UTF-8 or UTF-16"))?;
+    table::read(&text.replace('\u{2212}', "-"), format)
+}
+
+fn raw_words(bytes: &[u8]) -> Result<Reading> {
+    let (words, rest) = bytes.as_chunks();
+    ensure!(
+        rest.is_empty(),
+        "it has {} bytes, but raw words take 4 each: is it cut short?",
+        bytes.len()
+    );
+    let words = words.iter().copied().map(u32::from_le_bytes).collect();
+    Ok(Reading::new(Format::Raw, Values::Words(words)))
+}
+
+/// Raw words, or else what `fwrite` and NumPy's `tofile` make of other types.
+fn read_binary(bytes: &[u8]) -> Result<Vec<Reading>> {
+    let mut readings = vec![raw_words(bytes)?];
+    readings[0].is_plain = foreign(bytes).is_none();
+    if bytes.len() < HEAD || !looks_random(bytes) {
+        let others = [(Kind::Signed, 8), (Kind::Real, 8), (Kind::Real, 4)];
+        let others =
+            others.map(|(kind, size)| Cell::little_endian(kind, size).read(Format::Raw, bytes));
+        readings.extend(others.into_iter().flatten().map(Reading::doubted));
+    }
+    Ok(readings)
+}
+
+/// Whether no byte is far too common for words, as zero is in counts and a sign is in doubles.
+fn looks_random(bytes: &[u8]) -> bool {
+    let head = &bytes[..bytes.len().min(HEAD)];
+    let mut counts = [0; 256];
+    head.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
+    counts.iter().all(|&count| count <= 4 + head.len() / 32)
+}
+
+/// Two in five random bytes are printable. UTF-16 and damaged text have little else but zeros.
+fn is_text(bytes: &[u8]) -> bool {
+    let is_control = |ch: char| ch.is_control() && !ch.is_whitespace();
+    if str::from_utf8(bytes).is_ok_and(|text| !text.contains(is_control)) {
+        return true;
+    }
+    // The first two bytes may be a byte-order mark.
+    let head = &bytes[bytes.len().min(2)..bytes.len().min(HEAD)];
+    let count = |test: fn(&u8) -> bool| head.iter().copied().filter(test).count();
+    let printable = count(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace());
+    printable >= 8 && 10 * printable >= 9 * count(|&byte| byte != 0) && 3 * printable >= head.len()
+}
