@@ -1,13 +1,16 @@
-//! `trueorbit generate`.
+//! `trueorbit generate`, `completions` and `man`.
 
+use std::collections::HashSet;
 use std::io::Read;
 use std::process::{Command, Stdio};
 
-use trueorbit::{Kernel, Seed};
+use trueorbit::{Kernel, Seed, Variate};
 
-use crate::common::{CHAIN, ORBIT, generator, on_each_kernel, reference, take, vectors};
+use crate::common::{
+    CHAIN, ORBIT, generator, on_each_kernel, reference, take, variate_vectors, vectors,
+};
 
-on_each_kernel!(the_vector_file_passes);
+on_each_kernel!(the_vector_file_passes, the_vector_file_has_its_variates);
 
 pub fn trueorbit(args: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_trueorbit"));
@@ -61,6 +64,94 @@ fn the_vector_file_passes(kernel: Kernel) {
             expected.as_bytes()
         );
     }
+}
+
+/// The bits of the doubles that a command prints.
+fn doubles(command: &mut Command) -> Vec<u64> {
+    let text = String::from_utf8(stdout(command)).unwrap();
+    text.lines()
+        .map(|line| line.parse::<f64>().unwrap().to_bits())
+        .collect()
+}
+
+fn the_vector_file_has_its_variates(kernel: Kernel) {
+    let mut formats = HashSet::new();
+    for (kind, id, offset, bits) in variate_vectors() {
+        let Some(name) = kind.strip_suffix("64").filter(|name| !name.contains(':')) else {
+            continue;
+        };
+        let (format, words) = (name.replace("uniform", "float"), 2 * bits.len());
+        let args = format!("--stream {id} --offset {offset} --words {words} --format {format}");
+        let printed = doubles(generate(&args).env("TRUEORBIT_KERNEL", kernel.to_string()));
+        assert_eq!(printed, bits, "{args}");
+        formats.insert(format);
+    }
+    assert_eq!(formats.len(), 4);
+}
+
+#[test]
+fn each_variate_comes_from_two_words_of_one_task() {
+    let normals = ["-17", "-18", "-19"].map(|task| {
+        let (mut generator, mut values) = (generator(&CHAIN.replace("-17", task)), [0f64; 2501]);
+        generator.seek(5).unwrap();
+        generator
+            .fill_variates(Variate::Normal, &mut values)
+            .unwrap();
+        values.map(f64::to_bits)
+    });
+    let in_turn: Vec<u64> = (0..2501)
+        .flat_map(|at| normals.each_ref().map(|task| task[at]))
+        .collect();
+    for threads in [1, 2] {
+        let args = format!(
+            "--stream {CHAIN} --tasks 3 --offset 5 --words 5002 --format normal --threads {threads}"
+        );
+        assert!(doubles(&mut generate(&args)) == normals.concat(), "{args}");
+        assert!(
+            doubles(generate(&args).arg("--interleave")) == in_turn,
+            "{args}"
+        );
+    }
+    // The last word of each chain has no partner.
+    let end = format!(
+        "--stream {CHAIN} --tasks 2 --offset {} --format open",
+        (1u64 << 53) - 3
+    );
+    assert_eq!(
+        doubles(&mut generate(&format!("{end} --interleave"))),
+        doubles(&mut generate(&format!("{end} --words 2")))
+    );
+}
+
+#[test]
+fn interleaved_floats_stay_as_released() {
+    let [low, high] =
+        ["-17", "-18"].map(|task| take(&mut generator(&CHAIN.replace("-17", task)), 1)[0]);
+    let first = ((u64::from(high) << 32 | u64::from(low)) >> 11) as f64 / 2f64.powi(53);
+    let args = format!("--stream {CHAIN} --tasks 2 --interleave --words 2 --format float");
+    assert_eq!(doubles(&mut generate(&args))[0], first.to_bits());
+}
+
+#[test]
+fn completions_and_the_manual_know_the_commands_and_flags() {
+    let text = |args: &str| String::from_utf8(stdout(&mut trueorbit(args))).unwrap();
+    for shell in ["bash", "zsh", "fish", "elvish", "powershell"] {
+        let script = text(&format!("completions {shell}"));
+        assert!(
+            script.contains("backup") && script.contains("must-exist"),
+            "{shell}"
+        );
+    }
+    let page = text("man");
+    for part in [
+        ".TH trueorbit 1",
+        ".SH \"TRUEORBIT LEDGER BACKUP\"",
+        ".SS OPTIONS",
+        "must\\-exist",
+    ] {
+        assert!(page.contains(part), "{part}");
+    }
+    assert_eq!(page.matches(".TH ").count(), 1);
 }
 
 #[test]

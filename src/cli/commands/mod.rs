@@ -4,6 +4,7 @@ mod allocations;
 mod generate;
 mod job;
 mod ledger;
+mod manual;
 mod paper;
 mod read;
 mod readers;
@@ -13,7 +14,7 @@ mod verify;
 use std::ffi::OsString;
 
 use anyhow::Result;
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use paper::{differences, fields, inspect, mt19937};
 
@@ -39,6 +40,8 @@ enum Command {
     Fields(fields::Args),
     Differences(differences::Args),
     Mt19937(mt19937::Args),
+    Completions(manual::CompletionsArgs),
+    Man(manual::ManArgs),
 }
 
 /// Runs the command that the arguments name. The outer error is clap's, when none was run.
@@ -58,5 +61,7 @@ pub(super) fn parse_and_run(
         Command::Fields(args) => fields::run(args),
         Command::Differences(args) => differences::run(args),
         Command::Mt19937(args) => mt19937::run(args),
+        Command::Completions(args) => manual::completions(args, Command::command()),
+        Command::Man(_) => manual::man(Command::command()),
     })
 }
