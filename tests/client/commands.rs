@@ -1,5 +1,8 @@
 //! `trueorbit job`, `read`, `allocations` and `readers`.
 
+#[cfg(target_os = "linux")]
+mod stdio;
+
 use std::fs;
 use std::io::Read;
 use std::process::{Child, Command, Stdio};
@@ -60,7 +63,15 @@ fn stream_named_in(stderr: &str) -> StreamId {
 fn generate_repeats_the_stream_that_read_names() {
     let server = Server::start(&[]);
     for (flags, layout) in [("--task 1e12", "orbit1"), ("--layout CHAIN", "chain1")] {
-        for format in ["hex", "decimal", "float", "bits"] {
+        for format in [
+            "hex",
+            "decimal",
+            "float",
+            "bits",
+            "open",
+            "normal",
+            "exponential",
+        ] {
             let output = format!("--offset 3 --words 5000 --format {format}");
             let (served, stderr) = run(&mut command(&server, &format!("read {flags} {output}")));
             let id = stream_named_in(&stderr);
@@ -145,6 +156,7 @@ fn each_mistake_is_named() {
         ("read --job pie --task 2^48", "from 0 to 2^48 - 1"),
         ("read --job pie --layout ring", "orbit or chain"),
         ("read --job pie --format float --words 3", "odd"),
+        ("read --job pie --format normal --words 3", "odd"),
         ("read --job pie --deadline -1", "seconds"),
         ("read --job pie --token-file missing", "missing"),
         ("read --job=", "empty"),

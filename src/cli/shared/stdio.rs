@@ -8,7 +8,12 @@ use std::time::Duration;
 
 /// Says a line on stderr. No note is worth a command's output, so a failure is passed over.
 pub(crate) fn note(line: impl Display) {
-    let _ = Patient(io::stderr()).write_all(format!("{line}\n").as_bytes());
+    let _ = stderr().write_all(format!("{line}\n").as_bytes());
+}
+
+/// Stderr, for a thread that may wait on it.
+pub(crate) fn stderr() -> impl Write + Send {
+    Patient(io::stderr())
 }
 
 /// Writes the whole of a command's output.
