@@ -6,6 +6,8 @@
 #![deny(clippy::exit)]
 
 mod commands;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod shared;
 
 use std::ffi::OsString;
