@@ -27,12 +27,16 @@ pub(super) fn zeroed(len: usize, crew: Crew) -> Result<Vec<u64>> {
 
 /// Has the system map a buffer's pages in bulk, which costs less than a fault for each.
 ///
-/// It does not ask for huge pages. They save a little more, but a virtual machine often has to
-/// fetch them back from its host, which can double an orbit's time.
+/// It does not ask for huge pages. They can save a third of a long orbit's time, but a virtual
+/// machine often has to fetch them back from its host, which can double it.
 #[cfg(target_os = "linux")]
 fn map_pages(limbs: &mut [u64], crew: Crew) -> Result<()> {
     /// A multiple of every page size, so that no two threads meet in a page.
     const PIECE: usize = 2 << 20;
+    // A small buffer is usually recycled, and so mapped already.
+    if size_of_val(limbs) < PIECE {
+        return Ok(());
+    }
     let skip = limbs.as_ptr().align_offset(PIECE).min(limbs.len());
     let pieces = limbs[skip..].chunks_mut(PIECE / size_of::<u64>());
     crew.each(pieces, |piece| {

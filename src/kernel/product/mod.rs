@@ -27,7 +27,7 @@ use crate::error::Result;
 
 /// Whether factors of this many limbs are faster multiplied limb by limb.
 fn is_short<S: Modular>(limbs: usize) -> bool {
-    limbs < 320 / S::LANES
+    limbs < 56 + 192 / S::LANES
 }
 
 /// Room for the transforms of two factors, to be used again and again.

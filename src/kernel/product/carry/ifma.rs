@@ -26,8 +26,7 @@ const WEIGHTS: [[u64; 3]; 3] = {
 };
 
 /// The last vector's parts, whose last lanes have yet to move up.
-#[derive(Default)]
-#[repr(C, align(64))]
+#[derive(Clone, Copy, Default)]
 pub(in crate::kernel) struct Parallel {
     top: [u64; MAX_LANES],
     middle: [u64; MAX_LANES],

@@ -10,7 +10,7 @@ pub(super) mod serial;
 use crate::kernel::simd::{MAX_LANES, Simd};
 
 /// What the coefficients so far have left to add to the next three limbs.
-pub(super) trait Carry<S: Simd>: Default + Send {
+pub(super) trait Carry<S: Simd>: Copy + Default + Send {
     /// Takes in the next coefficient from each lane, and gives as many limbs.
     fn push<const P: usize>(&mut self, simd: S, digits: [S::Vector; P]) -> [u64; MAX_LANES];
 }

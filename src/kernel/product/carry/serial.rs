@@ -5,7 +5,7 @@ use crate::kernel::product::primes::WIDE;
 use crate::kernel::simd::portable::wide;
 use crate::kernel::simd::{MAX_LANES, Simd};
 
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub(in crate::kernel) struct Serial([u64; WIDE.len() - 1]);
 
 impl<S: Simd> Carry<S> for Serial {

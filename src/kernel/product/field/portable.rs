@@ -1,6 +1,7 @@
-//! Residues on any CPU: tight is `[0, 2p)`, and loose is any limb below 2⁵⁶.
+//! Residues on any CPU: tight is `[0, 2p)`, and loose is any limb below 2⁵⁷.
 //!
-//! Between reductions a value passes two levels of a transform, and stays below `16p`.
+//! An inverse value passes two levels between reductions, and stays below `16p`. A forward one is
+//! never reduced: it gains at most `4p` at each of the 28 levels.
 
 use std::num::Wrapping;
 
@@ -81,6 +82,11 @@ impl Field<Portable> for Modulus {
     #[inline(always)]
     fn mul(self, a: U64, (w, quotient): Self::Factor) -> U64 {
         a * w - high(a, quotient) * self.p
+    }
+
+    #[inline(always)]
+    fn split(self, [a, b]: [U64; 2], w: Self::Factor) -> [U64; 2] {
+        self.add_and_sub(a, self.mul(b, w))
     }
 
     /// As `2⁶⁴ w = quotient · p + encoded`, each follows from `encoded` by one product.

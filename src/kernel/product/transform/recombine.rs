@@ -14,8 +14,8 @@ use crate::kernel::simd::MAX_LANES;
 
 /// Rows in one thread's share at a time.
 const JOB_ROWS: usize = 2048;
-/// How far ahead of the row in hand the residues are fetched.
-const AHEAD_ROWS: usize = 128;
+/// Rows that go through each stage together, in the L1 cache. Short loops overlap best.
+const BATCH_ROWS: usize = 32;
 
 /// The limbs that one job writes in one segment. Only the last of all may end inside a vector.
 struct Piece<'a, S: Modular> {
@@ -106,39 +106,72 @@ fn fill_pieces<S: Modular, const P: usize>(
         }
     }
 
-    for row in span.step_by(S::LANES) {
-        let mut tiles = [[simd.splat(0); MAX_LANES]; P];
+    let is_wanted = pieces.each_ref().map(Option::is_some);
+    // By prime, and then by tile and segment.
+    let mut digits = [[simd.splat(0); BATCH_ROWS]; P];
+    for first in span.clone().step_by(BATCH_ROWS) {
+        let count = BATCH_ROWS.min(span.end - first);
         for i in 0..P {
-            let rows = &residues[i * shape.rows() + row..][..S::LANES];
-            for row in rows {
-                prefetch(row, AHEAD_ROWS);
-            }
-            tiles[i] = joins[i].join(rows);
-        }
-        for segment in 0..S::LANES {
-            let Some(piece) = &mut pieces[segment] else {
-                continue;
-            };
-            let Some(out @ [_, ..]) = piece.limbs.get_mut(row.wrapping_sub(piece.row)..) else {
-                continue;
-            };
-            // Garner's method.
-            let (mut found, mut digits) = ([simd.splat(0); P], [simd.splat(0); P]);
-            for i in 0..P {
-                let field = joins[i].with.field;
-                let mut digit = field.mul(tiles[i][segment], factors[i][i]);
-                for j in 0..i {
-                    digit = field.reduce(field.add(digit, field.mul(found[j], factors[i][j])));
+            let rows = residues[i * shape.rows() + first..][..count].chunks_exact(S::LANES);
+            for (rows, tile) in rows.zip(digits[i].chunks_exact_mut(S::LANES)) {
+                for row in rows {
+                    prefetch(row, 4 * BATCH_ROWS);
                 }
-                found[i] = field.canonical(digit);
-                digits[i] = field.integer(found[i]);
+                tile.copy_from_slice(&joins[i].join(rows)[..S::LANES]);
             }
-            let limbs = piece.carry.push(simd, digits);
+        }
+        // Garner's method.
+        for i in 0..P {
+            let field = joins[i].with.field;
+            for segment in (0..S::LANES).filter(|&segment| is_wanted[segment]) {
+                for tile in 0..count / S::LANES {
+                    let at = tile * S::LANES + segment;
+                    let mut digit = field.mul(digits[i][at], factors[i][i]);
+                    for j in 0..i {
+                        let term = field.mul(digits[j][at], factors[i][j]);
+                        digit = field.reduce(field.add(digit, term));
+                    }
+                    digits[i][at] = field.canonical(digit);
+                }
+            }
+        }
+        for digit in digits.as_flattened_mut() {
+            *digit = joins[0].with.field.integer(*digit);
+        }
+        for (segment, piece) in pieces[..S::LANES].iter_mut().enumerate() {
+            if let Some(piece) = piece {
+                piece.write(simd, first..first + count, &digits, segment);
+            }
+        }
+    }
+}
+
+impl<S: Modular> Piece<'_, S> {
+    /// Writes this piece's limbs among a batch's rows.
+    #[inline(always)]
+    fn write<const P: usize>(
+        &mut self,
+        simd: S,
+        batch: Range<usize>,
+        digits: &[[S::Vector; BATCH_ROWS]; P],
+        segment: usize,
+    ) {
+        let end = batch.end.min(self.row + self.limbs.len());
+        let (mut row, mut carry) = (batch.start.max(self.row), self.carry);
+        while row < end {
+            let mut column = [simd.splat(0); P];
+            for i in 0..P {
+                column[i] = digits[i][(row - batch.start + segment) % BATCH_ROWS];
+            }
+            let limbs = carry.push(simd, column);
+            let out = &mut self.limbs[row - self.row..];
             match out.get_mut(..S::LANES) {
                 Some(whole) => whole.copy_from_slice(&limbs[..S::LANES]),
                 None => write_end(limbs, out),
             }
+            row += S::LANES;
         }
+        self.carry = carry;
     }
 }
 
