@@ -63,3 +63,11 @@ pub(super) fn prefetch<T>(value: &T, ahead: usize) {
         _mm_prefetch::<_MM_HINT_T1>(std::ptr::from_ref(value).wrapping_add(ahead).cast());
     }
 }
+
+/// As [`prefetch`], once for each cache line's worth of `values`.
+#[inline(always)]
+pub(super) fn prefetch_all<T>(values: &[T], ahead: usize) {
+    for line in values.chunks(64 / size_of::<T>()) {
+        prefetch(&line[0], ahead);
+    }
+}

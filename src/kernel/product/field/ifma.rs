@@ -41,11 +41,8 @@ impl Modulus {
     /// `reduce(a) + kp`.
     #[inline(always)]
     fn reduce_above(self, a: U64x8, k: u64) -> U64x8 {
-        let q = self
-            .simd
-            .splat(k.wrapping_neg())
-            .add_high(a, self.simd.splat(5));
-        a.add_low(q, self.minus_p)
+        let (minus_k, five) = (self.simd.splat(k.wrapping_neg()), self.simd.splat(5));
+        a.add_low(minus_k.add_high(a, five), self.minus_p)
     }
 
     /// `mul(a, factor) - kp`.

@@ -7,7 +7,7 @@ use super::shape::Shape;
 use crate::error::Result;
 use crate::kernel::crew::Crew;
 use crate::kernel::limbs;
-use crate::kernel::memory::prefetch;
+use crate::kernel::memory::prefetch_all;
 use crate::kernel::product::carry::Carry;
 use crate::kernel::product::field::{Field, Modular};
 use crate::kernel::simd::MAX_LANES;
@@ -114,9 +114,7 @@ fn fill_pieces<S: Modular, const P: usize>(
         for i in 0..P {
             let rows = residues[i * shape.rows() + first..][..count].chunks_exact(S::LANES);
             for (rows, tile) in rows.zip(digits[i].chunks_exact_mut(S::LANES)) {
-                for row in rows {
-                    prefetch(row, 4 * BATCH_ROWS);
-                }
+                prefetch_all(rows, 4 * BATCH_ROWS);
                 tile.copy_from_slice(&joins[i].join(rows)[..S::LANES]);
             }
         }

@@ -5,7 +5,7 @@
 use super::butterfly::{Butterflies, Factor, quarters};
 use super::shape::Shape;
 use super::tree::{Node, Pending};
-use crate::kernel::memory::prefetch;
+use crate::kernel::memory::prefetch_all;
 use crate::kernel::product::field::{Field, Modular};
 use crate::kernel::product::primes::TABLED;
 
@@ -118,11 +118,12 @@ impl<S: Modular> Subtree<S> {
                 }
                 for pass in 0..levels / 2 {
                     let level = odd + 2 * if FORWARD { pass } else { levels / 2 - 1 - pass };
-                    let size = data.len() >> level;
-                    for part in 0..1 << level {
-                        let (node, i) = (&mut data[part * size..][..size], (1 << level) + part);
-                        let factors = [factors[i], factors[2 * i], factors[2 * i + 1]];
-                        with.two_levels(quarters(node), factors, |_| {});
+                    let nodes = data.chunks_exact_mut(data.len() >> level);
+                    let children = factors[2 << level..].as_chunks().0;
+                    for ((node, &w), &[low, high]) in
+                        nodes.zip(&factors[1 << level..]).zip(children)
+                    {
+                        with.two_levels(quarters(node), [w, low, high], |_| {});
                     }
                 }
                 if !FORWARD && odd == 1 {
@@ -148,10 +149,10 @@ impl<S: Modular> Subtree<S> {
                     let other = if self.pending.work { &*block } else { by };
                     // `by` backwards, and the other's coefficients from t^-N up to t^(N-1).
                     let (mut reversed, mut extended) = ([zero; N], [[zero; N]; 2]);
+                    // The next subtree arrives while the multiplier is busy.
+                    prefetch_all(by, ahead);
+                    prefetch_all(block, ahead);
                     for i in 0..N {
-                        // The next subtree arrives while the multiplier is busy.
-                        prefetch(&by[i], ahead);
-                        prefetch(&block[i], ahead);
                         let wrapped = field.mul(other[i], wrap);
                         let signed = if index % 2 == 0 {
                             wrapped
