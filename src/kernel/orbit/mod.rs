@@ -49,8 +49,9 @@ impl Expansion {
     /// The most bytes held on the way to `words` words of a served orbit.
     pub(crate) fn peak_memory(words: u64) -> u64 {
         let half = Newton::start_of(limbs_for(words)) + MAX_LANES;
-        // Beside the transforms: the old root, its square, the residual and the reciprocal.
-        8 * (Workspace::most_limbs(half) + 5 * half) as u64
+        // Beside the transforms: the old root, its square, the residual and the reciprocal,
+        // and a little for the lists of jobs.
+        8 * (Workspace::most_limbs(half) + 5 * half + half / 8) as u64
     }
 
     pub(crate) fn set_limit(&mut self, words: u64) {
