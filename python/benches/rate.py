@@ -1,65 +1,96 @@
-"""Compares NumPy's rate on a chain with the Rust generator's, in alternating runs.
+"""Times the package beside NumPy's own generator, in alternating short rounds.
 
-Usage: python python/benches/rate.py target/release/trueorbit
-Both the program and the installed package must be release builds.
+Usage: python python/benches/rate.py
+The package must be a release build, as `pip install ./python` makes.
 """
 
-import statistics
-import subprocess
-import sys
-import time
-from collections.abc import Callable
+import timeit
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
 import trueorbit
 
-STREAM = trueorbit.Stream("chain1-c487b7a416fb68039b8b431d-17")
-BYTES = 1 << 29
-ROUNDS = 9
+ROUNDS = 200
+ROUND_SECONDS = 0.002
+JOB = trueorbit.Job("c487b7a416fb68039b8b431d")
+NAMES = {
+    "np": np,
+    "job": JOB,
+    "numpys": np.random.default_rng(1),
+    "rng": JOB.chain(17).generator(),
+    "portable": JOB.chain(17).generator(portable=True),
+    "on_two": JOB.chain(17).generator(portable=True, threads=2),
+    "out": np.empty(1 << 21),
+}
 
 
-def repeat(draw: Callable[[int], object], count: int, item_bytes: int = 8) -> Callable[[], None]:
-    def run() -> None:
-        for _ in range(BYTES // (count * item_bytes)):
-            draw(count)
+@dataclass
+class Row:
+    """Our statement and its peer. The floor and the goal are our rate as a multiple of its."""
 
-    return run
+    name: str
+    ours: str
+    peer: str
+    values: int = 1
+    floor: float | None = None
+    goal: float | None = None
 
 
-def main(program: str) -> None:
-    generate = [program, "generate", "--stream", STREAM.id, "--format", "raw"]
-    generate += ["--words", str(BYTES // 4)]
-    rng = STREAM.generator()
-    plain = np.random.Generator(rng.bit_generator)
-    twister = np.random.Generator(np.random.MT19937(1))
-    out = np.empty(1 << 20)
-    cases: dict[str, Callable[[], object]] = {
-        "Rust generator": lambda: subprocess.run(generate, stdout=subprocess.DEVNULL, check=True),
-        "random(2**12)": repeat(rng.random, 1 << 12),
-        "random(2**20)": repeat(rng.random, 1 << 20),
-        "random(2**26)": repeat(rng.random, 1 << 26),
-        "random(out=)": repeat(lambda _: rng.random(out=out), out.size),
-        "words(2**20)": repeat(rng.bit_generator.words, 1 << 20, item_bytes=4),
-        "random(2**20), a call a double": repeat(plain.random, 1 << 20),
-        "random(2**20), MT19937": repeat(twister.random, 1 << 20),
-        "random(2**26), MT19937": repeat(twister.random, 1 << 26),
-    }
-    seconds: dict[str, list[float]] = {name: [] for name in cases}
-    for _ in range(ROUNDS):
-        for name, run in cases.items():
-            started = time.perf_counter()
-            run()
-            seconds[name].append(time.perf_counter() - started)
+def same_call(name: str, generator: str, call: str, *figures: float) -> Row:
+    return Row(name, f"{generator}.{call}", f"numpys.{call}", *figures)
 
-    print(f"kernel {trueorbit.kernel()}, NumPy {np.__version__}, medians of {ROUNDS} rounds")
-    for name, times in seconds.items():
-        ratios = [rust / own for rust, own in zip(seconds["Rust generator"], times, strict=True)]
-        rate = BYTES / statistics.median(times) / 1e6
-        print(f"{name:32} {rate:6.0f} MB/s {statistics.median(ratios):6.2f}x")
+
+def rows() -> Iterator[Row]:
+    ours, peer = "job.chain(17).generator()", "np.random.default_rng([1, 17])"
+    for name, draws in [("random(4)", "r.random(4)"), ("4 random()", "r.random(); " * 4)]:
+        yield Row(f"new, and {name}", f"r = {ours}; {draws}", f"r = {peer}; {draws}", 1, 1 / 1.5, 1)
+    yield same_call("random()", "rng", "random()", 1, 1 / 1.25, 1)
+    yield same_call("standard_normal()", "rng", "standard_normal()")
+    yield same_call("portable standard_normal()", "portable", "standard_normal()")
+    yield same_call("random(2**18)", "rng", "random(2**18)", 2**18)
+    call = "standard_normal(2**18)"
+    yield same_call(call, "rng", call, 2**18)
+    yield same_call(f"portable {call}", "portable", call, 2**18, 1.25, 2)
+    call, values = "standard_normal(out=out)", 2**21
+    yield Row(
+        "2**21 on 2 threads, beside 1", f"on_two.{call}", f"portable.{call}", values, 1.7, 1.95
+    )
+
+
+def best_seconds(*statements: str) -> list[float]:
+    timers = [timeit.Timer(statement, globals=NAMES) for statement in statements]
+    calls = max(1, int(ROUND_SECONDS / (min(timers[0].repeat(3, 5)) / 5)))
+    rounds = [[timer.timeit(calls) / calls for timer in timers] for _ in range(ROUNDS)]
+    return [min(times) for times in zip(*rounds, strict=True)]
+
+
+def kilobytes_each(count: int = 20_000) -> float:
+    """What a generator that has drawn four values adds to the resident memory, on Linux."""
+
+    def resident() -> int:
+        status = Path("/proc/self/status").read_text()
+        return int(status.partition("VmRSS:")[2].split()[0])
+
+    before = resident()
+    generators = [JOB.chain(task).generator() for task in range(count)]
+    for rng in generators:
+        rng.random(4)
+    return (resident() - before) / count
+
+
+def main() -> None:
+    print(f"kernel {trueorbit.kernel()}, NumPy {np.__version__}, best of {ROUNDS} rounds")
+    if Path("/proc/self/status").exists():
+        print(f"a generator that has drawn four values holds {kilobytes_each():.1f} kB")
+    print(f"{'ns a value':34}{'ours':>9}{'peer':>9}{'rate':>8}{'floor':>7}{'goal':>6}")
+    for row in rows():
+        ours, peer = (1e9 * seconds / row.values for seconds in best_seconds(row.ours, row.peer))
+        targets = f"{row.floor:7.2f}{row.goal:6.2f}" if row.floor else ""
+        print(f"{row.name:34}{ours:9.1f}{peer:9.1f}{peer / ours:7.2f}x{targets}")
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 2:
-        sys.exit(__doc__)
-    main(sys.argv[1])
+    main()
