@@ -39,7 +39,7 @@ mod _native {
     #[pymodule_init]
     fn init(_module: &Bound<'_, PyModule>) -> PyResult<()> {
         #[cfg(unix)]
-        crate::process::fork::watch()?;
+        crate::process::watch_forks()?;
         Ok(())
     }
 

@@ -4,6 +4,8 @@ import ctypes
 import os
 import random
 import signal
+import subprocess
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -252,3 +254,19 @@ def test_scipy_takes_it_as_rng(use):
     first = use(CHAIN.generator())
     assert_equal(use(CHAIN.generator()), first)
     assert np.any(use(trueorbit.Job(CHAIN.family).chain(18).generator()) != first)
+
+
+MANY_GENERATORS = """
+import psutil, trueorbit
+
+job, memory = trueorbit.Job.draw(), psutil.Process().memory_info
+before = memory().rss
+generators = [job.chain(task).generator() for task in range(5000)]
+for rng in generators:
+    rng.random(), rng.standard_normal(3)
+print((memory().rss - before) // len(generators))
+"""
+
+
+def test_a_generator_that_has_drawn_a_few_values_is_small():
+    assert int(subprocess.check_output([sys.executable, "-c", MANY_GENERATORS])) < 5000

@@ -20,10 +20,8 @@ use crate::process::{fork, interpreter};
 use crate::words::Supply;
 use failure::{Cause, Failure};
 use turn::Turn;
+pub use window::WORDS as WINDOW_WORDS;
 use window::Window;
-
-/// The first refill is this short, so that a generator that draws little computes little.
-const FIRST_WORDS: usize = 32;
 
 /// What is used without the GIL is taken out of its cell, and not locked: a fork could leave a lock
 /// held for ever.
@@ -163,12 +161,8 @@ impl Draws {
 
     fn refill<const N: usize>(&self) -> PyResult<[u32; N]> {
         let mut words = [0; window::WORDS];
-        let room = match self.window.is_new() {
-            true => &mut words[..FIRST_WORDS],
-            false => &mut words[..],
-        };
         let (position, count) =
-            self.lend(|supply, position| Ok((position, supply.read(position, N, room)?)))?;
+            self.lend(|supply, position| Ok((position, supply.read(position, N, &mut words)?)))?;
         self.window.load(position + N as u64, &words[N..count]);
         Ok(std::array::from_fn(|i| words[i]))
     }

@@ -32,11 +32,6 @@ impl Window {
         self.start.load(Relaxed) + self.next.load(Relaxed) as u64
     }
 
-    /// Whether it has had no words since it was last moved.
-    pub fn is_new(&self) -> bool {
-        self.len.load(Relaxed) == 0
-    }
-
     /// Holds `words`, the first of which is at `position` and comes next.
     pub fn load(&self, position: u64, words: &[u32]) {
         for (slot, &word) in self.words.iter().zip(words) {

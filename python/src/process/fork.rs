@@ -30,23 +30,15 @@ pub fn hash(value: impl Hash) -> u64 {
     hasher.finish()
 }
 
-/// Has every later fork keep the numbers above, and close the child's sockets.
 #[cfg(unix)]
-pub fn watch() -> std::io::Result<()> {
-    extern "C" fn before() {
-        super::claim::share();
-        FORKS.fetch_add(1, Relaxed);
-    }
-    extern "C" fn in_child() {
-        PROCESS.store(hash((process(), forks())), Relaxed);
-        SURVIVOR.store(super::interpreter::thread(), Relaxed);
-        super::sockets::close_all();
-    }
-    // SAFETY: Python never unloads a module, and the child's handler takes no lock.
-    match unsafe { libc::pthread_atfork(Some(before), None, Some(in_child)) } {
-        0 => Ok(()),
-        error => Err(std::io::Error::from_raw_os_error(error)),
-    }
+pub(super) fn count() {
+    FORKS.fetch_add(1, Relaxed);
+}
+
+#[cfg(unix)]
+pub(super) fn become_child(survivor: u64) {
+    PROCESS.store(hash((process(), forks())), Relaxed);
+    SURVIVOR.store(survivor, Relaxed);
 }
 
 /// A value that a forked child must neither use nor drop: its thread is gone, its locks may be

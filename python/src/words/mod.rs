@@ -12,7 +12,7 @@ use pyo3::prelude::*;
 pub use connection::Connection;
 pub use source::Source;
 pub use span::{CHAIN_WORDS, Span};
-pub use supply::Supply;
+pub use supply::{Supply, convert};
 
 use crate::ids::Id;
 

@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use pyo3::prelude::*;
 use trueorbit::client::Reader;
-use trueorbit::{Generator, StreamId};
+use trueorbit::{Generator, Layout, StreamId};
 
 use super::Connection;
 use crate::errors::Raise;
@@ -16,6 +16,7 @@ use crate::process::interpreter::{self, SIGNALS_EVERY};
 pub struct Source {
     local: Generator,
     threads: usize,
+    has_read: bool,
     remote: Option<Remote>,
 }
 
@@ -25,6 +26,7 @@ impl Source {
         Source {
             local: Generator::new(id).with_limit(limit).with_threads(threads),
             threads,
+            has_read: false,
             remote: None,
         }
     }
@@ -71,7 +73,12 @@ impl Source {
         }
         self.prepare(position, wanted)?;
         let count = self.local.ready().min(out.len() as u64) as usize;
-        self.local.fill(&mut out[..count]).or_raise()?;
+        // Many generators need only one refill, so a chain keeps none of its own words from that.
+        let is_first = !std::mem::replace(&mut self.has_read, true);
+        match is_first && id.layout() == Layout::Chain {
+            true => self.local.clone().fill(&mut out[..count]).or_raise()?,
+            false => self.local.fill(&mut out[..count]).or_raise()?,
+        }
         Ok(count)
     }
 

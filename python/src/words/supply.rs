@@ -60,11 +60,7 @@ impl Supply {
             return generator.fill_variates(variate, out).or_raise();
         }
         self.fill(position, bytemuck::cast_slice_mut(out))?;
-        if cfg!(target_endian = "big") {
-            let values = bytemuck::cast_slice_mut(out).chunks_mut(size_of::<T>() / 4);
-            values.for_each(<[u32]>::reverse);
-        }
-        variate.convert(out);
+        convert(variate, out);
         Ok(())
     }
 
@@ -81,4 +77,13 @@ impl Supply {
         let spare = self.spare.insert(spare);
         Ok((spare, position - span.start, span.end() - position))
     }
+}
+
+/// Turns words, in the order of the stream, into their variates.
+pub fn convert<T: Float + Pod>(variate: Variate, words: &mut [T]) {
+    if cfg!(target_endian = "big") {
+        let values = bytemuck::cast_slice_mut(words).chunks_mut(size_of::<T>() / size_of::<u32>());
+        values.for_each(<[u32]>::reverse);
+    }
+    variate.convert(words);
 }

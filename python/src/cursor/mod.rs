@@ -1,5 +1,8 @@
 //! One generator: its words, its place in them, and all that Python can ask of it.
 
+mod record;
+mod variate;
+
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, MutexGuard};
@@ -11,12 +14,14 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use trueorbit::Float;
 
-use crate::draw::Draws;
+use crate::draw::{Draws, WINDOW_WORDS};
 use crate::errors::{EndOfStreamError, ForkWarning, Raise};
 use crate::ids::Id;
 use crate::process::claim::Claim;
 use crate::process::{fork, interpreter};
-use crate::words::{Connection, Source, Span, Supply, write_to};
+use crate::words::{Connection, Source, Span, Supply, convert, write_to};
+use record::Record;
+pub use variate::Variate;
 
 const NOWHERE: u64 = 0;
 
@@ -31,38 +36,6 @@ pub struct Cursor {
     drawn_in: AtomicU64,
     /// Locked only under the GIL, and never around a call to Python.
     record: Mutex<Record>,
-}
-
-struct Record {
-    span: Span,
-    /// Spans that it had children in and has left, so that a return repeats no child.
-    former: Vec<Span>,
-    /// How many times it has been moved by a seek or a state.
-    moves: u64,
-    /// The claim to its next words, and the one that its children's come from.
-    claim: Claim,
-    lineage: Claim,
-}
-
-#[pyclass(frozen, from_py_object, rename_all = "UPPERCASE")]
-#[derive(Clone, Copy)]
-pub enum Variate {
-    Uniform,
-    Open,
-    Normal,
-    Exponential,
-}
-
-impl From<Variate> for trueorbit::Variate {
-    #[inline]
-    fn from(variate: Variate) -> Self {
-        match variate {
-            Variate::Uniform => Self::Uniform,
-            Variate::Open => Self::Open,
-            Variate::Normal => Self::Normal,
-            Variate::Exponential => Self::Exponential,
-        }
-    }
 }
 
 /// A stream, a position, and a span's `start`, `stop`, `children` and `spare_children`.
@@ -117,10 +90,9 @@ impl Cursor {
         )
     }
 
-    /// Goes to a saved state, but forgets no child that it has had.
     fn load(&self, py: Python<'_>, state: State) -> PyResult<()> {
         let (Id(stream), position, start, stop, children, spare_children) = state;
-        let mut span = Span {
+        let span = Span {
             children,
             spare_children,
             ..Span::new(stream, start, stop)
@@ -131,14 +103,7 @@ impl Cursor {
             )));
         }
         self.change(py, |record, _| {
-            record.former.push(record.span);
-            let name = span.name();
-            for known in (record.former).extract_if(.., |known| known.name() == name) {
-                span.children = span.children.max(known.children);
-                span.spare_children = span.spare_children.max(known.spare_children);
-            }
-            (record.former).retain(|left| (left.children, left.spare_children) != (0, 0));
-            (record.span, record.lineage) = (span, Claim::new());
+            record.enter(span);
             self.count_move(record);
             Ok(position)
         })
@@ -195,7 +160,7 @@ impl Cursor {
 
     /// Writes the next words to a new array.
     fn fill_words(&self, py: Python<'_>, out: PyBuffer<u32>) -> PyResult<()> {
-        self.fill(py, &out, Supply::fill)
+        self.fill(py, &out, |_| (), Supply::fill)
     }
 
     /// Writes the next variates to an array of either size of float, with no call for each.
@@ -207,8 +172,8 @@ impl Cursor {
     ) -> PyResult<()> {
         let out = PyUntypedBuffer::get(out)?;
         match out.item_size() {
-            4 => self.fill_with::<f32>(py, variate, out.as_typed()?),
-            _ => self.fill_with::<f64>(py, variate, out.as_typed()?),
+            4 => self.fill_with::<f32>(py, variate.into(), out.as_typed()?),
+            _ => self.fill_with::<f64>(py, variate.into(), out.as_typed()?),
         }
     }
 }
@@ -220,13 +185,7 @@ impl Cursor {
             draws: Draws::new(Supply::new(span, source), span.start),
             used_in: fork::process().into(),
             drawn_in: NOWHERE.into(),
-            record: Mutex::new(Record {
-                span,
-                former: Vec::new(),
-                moves: 0,
-                claim,
-                lineage: claim,
-            }),
+            record: Mutex::new(Record::new(span, claim)),
         }
     }
 
@@ -266,28 +225,39 @@ impl Cursor {
         self.draws.end(py, || ()).and(outcome)
     }
 
-    fn fill<T: Element + Send>(
+    /// A few items come from the window and then pass through `from_words`. Many come `in_bulk`.
+    fn fill<T: Element + Pod + Send>(
         &self,
         py: Python<'_>,
         out: &PyBuffer<T>,
-        fill: impl FnOnce(&mut Supply, u64, &mut [T]) -> PyResult<()> + Send,
+        from_words: impl FnOnce(&mut [T]) + Send,
+        in_bulk: impl FnOnce(&mut Supply, u64, &mut [T]) -> PyResult<()> + Send,
     ) -> PyResult<()> {
-        let words = (out.len_bytes() / size_of::<u32>()) as u64;
-        self.draw(py, || {
-            self.draws.with_supply(|supply, position| {
-                write_to(py, out, |out| fill(supply, position, out)).map(|()| position + words)
-            })
+        let words = out.len_bytes() / size_of::<u32>();
+        let few = |out: &mut [T]| {
+            bytemuck::cast_slice_mut(out).fill_with(|| self.draws.take::<1>()[0]);
+            from_words(out);
+            Ok(())
+        };
+        let many = |supply: &mut Supply, position| {
+            write_to(py, out, |out| in_bulk(supply, position, out))?;
+            Ok(position + words as u64)
+        };
+        self.draw(py, || match words < WINDOW_WORDS {
+            true => write_to(py, out, few),
+            false => self.draws.with_supply(many),
         })
     }
 
     fn fill_with<T: Float + Pod + Element>(
         &self,
         py: Python<'_>,
-        variate: Variate,
+        variate: trueorbit::Variate,
         out: &PyBuffer<T>,
     ) -> PyResult<()> {
-        self.fill(py, out, |supply, position, out| {
-            supply.fill_variates(variate.into(), position, out)
+        let from_words = |out: &mut [T]| convert(variate, out);
+        self.fill(py, out, from_words, |supply, position, out| {
+            supply.fill_variates(variate, position, out)
         })
     }
 
