@@ -14,6 +14,8 @@ mod words;
 // The GIL orders all that a generator does between draws.
 #[pyo3::pymodule(gil_used = true)]
 mod _native {
+    use std::ffi::OsString;
+
     use pyo3::prelude::*;
     use trueorbit::{Generator, Kernel};
 
@@ -47,6 +49,12 @@ mod _native {
     #[pyfunction]
     fn kernel() -> PyResult<String> {
         Ok(Kernel::selected().or_raise()?.to_string())
+    }
+
+    /// Runs the `trueorbit` program, and gives its exit status.
+    #[pyfunction]
+    fn run_program(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+        py.detach(|| trueorbit::cli::run(arguments))
     }
 
     /// Raises the error for going past position `end` of a stream.

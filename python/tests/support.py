@@ -2,8 +2,10 @@
 
 import multiprocessing
 import os
+import signal
 import socket
 import subprocess
+import sysconfig
 import time
 import warnings
 from pathlib import Path
@@ -13,8 +15,10 @@ import pytest
 import trueorbit
 
 ROOT = Path(__file__).parents[2]
-PROGRAM = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"), "debug", "trueorbit")
-PROGRAM = Path(os.environ.get("TRUEORBIT_PROGRAM", PROGRAM)).resolve()
+PROGRAM = Path(
+    os.environ.get("TRUEORBIT_PROGRAM", Path(sysconfig.get_path("scripts"), "trueorbit"))
+)
+PROGRAM = PROGRAM.resolve()
 
 JOB = trueorbit.Job("c487b7a416fb68039b8b431d")
 CHAIN, ORBIT = JOB.chain(17), JOB.orbit(17)
@@ -68,7 +72,7 @@ class Server:
 
     def __init__(self, folder, flags):
         if not PROGRAM.exists():
-            pytest.fail(f"there is no {PROGRAM}: run `cargo build`, or set TRUEORBIT_PROGRAM")
+            pytest.fail(f"there is no {PROGRAM}: install the package, or set TRUEORBIT_PROGRAM")
         self._port, self._folder, self._flags, self._process = Port(), folder, flags, None
         self.address = self._port.address
 
@@ -83,9 +87,9 @@ class Server:
             assert self._process.poll() is None and time.monotonic() < deadline, log.read_text()
             time.sleep(0.02)
 
-    def kill(self):
-        self._process.kill()
-        self._process.wait()
+    def kill(self, how=signal.SIGKILL):
+        self._process.send_signal(how)
+        return self._process.wait()
 
     def close(self):
         self.kill()
