@@ -1,5 +1,6 @@
 //! Why a server's certificate was refused, and how to make one that passes.
 
+use std::collections::BTreeSet;
 use std::error::Error;
 use std::io;
 use std::sync::Arc;
@@ -104,11 +105,14 @@ fn describe(fault: &CertificateError) -> String {
                 let inner = name.split_once('(').map_or(&name[..], |(_, inner)| inner);
                 inner.trim_matches(['"', ')'])
             });
-            let (host, names) = (expected.to_str(), names.collect::<Vec<_>>().join(", "));
+            let (host, names) = (
+                expected.to_str(),
+                Vec::from_iter(BTreeSet::from_iter(names)),
+            );
             format!(
                 "is for {}, not {host}: connect by a name that it has, \
                  or make one with `openssl req -addext subjectAltName={kind}:{host}`",
-                quote(&names)
+                quote(&names.join(", "))
             )
         }
         Fault::InvalidPurpose | Fault::InvalidPurposeContext { .. } => {
