@@ -1,7 +1,8 @@
 //! The service on loopback, each figure beside what it is measured against in the same run.
 //!
-//! `cargo bench --bench service` prints a Markdown table in under a minute. Names after `--` pick
-//! parts: `read`, `orbit`, `latency`, `allocate`, `crowd`, and `million`, which runs only if named.
+//! `cargo bench --bench service` prints a Markdown table in about two minutes. Names after `--`
+//! pick parts: `read`, `orbit`, `latency`, `allocate`, `crowd`, `stalled`, and `million`, which
+//! runs only if named. `stalled` needs 3 GiB, for the windows of its readers.
 
 #[path = "../tests/support/mod.rs"]
 mod support;
@@ -12,10 +13,11 @@ use std::time::{Duration, Instant};
 
 use futures_util::future::join_all;
 use tonic::transport::{Channel, Endpoint};
+use tonic::{Request, Streaming};
 use tonic_health::pb::HealthCheckRequest;
 use tonic_health::pb::health_client::HealthClient;
 use trueorbit::proto::randomness_service_client::RandomnessServiceClient as Stub;
-use trueorbit::proto::{AllocateRequest, Layout, ReadRequest};
+use trueorbit::proto::{AllocateRequest, Layout, ReadRequest, ReadResponse};
 use trueorbit::{Generator, Kernel};
 
 use support::{Server, output_of, trueorbit};
@@ -49,7 +51,12 @@ async fn main() {
         allocate().await;
     }
     if wanted("crowd") {
-        crowd().await;
+        crowd(1000).await;
+        crowd(10_000).await;
+    }
+    if wanted("stalled") {
+        stalled(8, 40, 8, "none").await;
+        stalled(1, 1000, 0, "0.5").await;
     }
     if named("million") {
         million().await;
@@ -179,59 +186,102 @@ where
     f64::from(calls) / started.elapsed().as_secs_f64()
 }
 
-/// A thousand chain streams against two, each on a connection of its own.
-async fn crowd() {
+/// Many chain streams against two.
+async fn crowd(count: u64) {
     let server = Server::start(&[]);
     let mut slowest = Vec::new();
     let two = async || rates(&server, 2).await.iter().sum();
-    let thousand = async || {
-        let rates = rates(&server, 1000).await;
+    let many = async || {
+        let rates = rates(&server, count).await;
         slowest.push(rates.iter().copied().fold(f64::MAX, f64::min) / median(rates.clone()));
         rates.iter().sum()
     };
-    let (thousand, two) = in_pairs(3, thousand, two).await;
-    compare(
-        "1,000 chain streams, in all",
-        thousand,
-        "two streams",
-        two,
-        "MB/s",
-        "0.8",
-    );
+    let (many, two) = in_pairs(3, many, two).await;
+    let work = format!("{count} chain streams, in all");
+    compare(&work, many, "two streams", two, "MB/s", "0.8");
     println!(
         "| Their slowest reader | | the median reader | {:.2} | 0.5 |",
         median(slowest)
     );
-    let memory = server.peak_memory() as f64 / MIB;
-    println!("| The server's peak memory with them | {memory:.0} MiB | | | under 512 MiB |");
+    print_memory(&server, 512);
 }
 
-/// The rate of each of `count` chain streams in MB/s, once all are under way.
+/// The rate of each of `count` chain streams in MB/s, once all are under way. Up to a thousand,
+/// each has a connection of its own.
 async fn rates(server: &Server, count: u64) -> Vec<f64> {
-    let channels = join_all((0..count).map(|_| connect(server))).await;
+    let channels = join_all((0..count.min(1000)).map(|_| connect(server))).await;
     let family = new_family(&channels[0]).await;
-    let start = Instant::now() + Duration::from_millis(300 + count);
-    let length = Duration::from_secs(2);
-    let readers = channels.into_iter().zip(0..).map(|(channel, task)| {
-        let request = request(&family, Layout::Chain, task);
-        tokio::spawn(async move {
-            let mut reply = Stub::new(channel).read(request).await.unwrap().into_inner();
-            let mut bytes = 0;
-            loop {
-                let message = reply.message().await.unwrap().unwrap();
-                match Instant::now().checked_duration_since(start) {
-                    None => {}
-                    Some(elapsed) if elapsed < length => bytes += message.data.len(),
-                    Some(_) => return 1e-6 * bytes as f64 / length.as_secs_f64(),
-                }
-            }
-        })
-    });
+    let open = |(task, channel): (u64, &Channel)| {
+        let (mut stub, request) = (
+            Stub::new(channel.clone()),
+            request(&family, Layout::Chain, task),
+        );
+        async move { stub.read(request).await.unwrap().into_inner() }
+    };
+    let start = Instant::now() + Duration::from_millis(300 + count.min(3000));
+    let length = Duration::from_millis(2000 + count / 4);
+    let readers = (0..count)
+        .zip(channels.iter().cycle())
+        .map(open)
+        .map(|reply| tokio::spawn(async move { rate(&mut reply.await, start, length).await }));
     join_all(readers)
         .await
         .into_iter()
         .map(Result::unwrap)
         .collect()
+}
+
+/// In MB/s, over `length` from `start`.
+async fn rate(reply: &mut Streaming<ReadResponse>, start: Instant, length: Duration) -> f64 {
+    let mut bytes = 0;
+    loop {
+        let message = reply.message().await.unwrap().unwrap();
+        match Instant::now().checked_duration_since(start) {
+            None => {}
+            Some(elapsed) if elapsed < length => bytes += message.data.len(),
+            Some(_) => return 1e-6 * bytes as f64 / length.as_secs_f64(),
+        }
+    }
+}
+
+/// With 128 MiB for chains, each client's streams reach full speed and stall, one by one. Client
+/// number `reader` then reads there, and at an idle server.
+async fn stalled(clients: u64, each: u64, reader: u64, floor: &str) {
+    let tokens: String = (0..=clients)
+        .map(|n| format!("client{n} token{n}\n"))
+        .collect();
+    let [busy, idle] =
+        [(); 2].map(|()| Server::with_tokens(&tokens, &["--chain-memory", "128MiB"]));
+    let open = async |server, client| {
+        let mut request = Request::new(request("", Layout::Chain, 0));
+        let token = format!("Bearer token{client}").parse().unwrap();
+        request.metadata_mut().insert("authorization", token);
+        let reply = Stub::new(connect(server).await).read(request).await;
+        reply.unwrap().into_inner()
+    };
+    let mut unread = Vec::new();
+    for stream in 0..clients * each {
+        let mut reply = open(&busy, stream / each).await;
+        while reply.message().await.unwrap().unwrap().offset < 1 << 19 {}
+        unread.push(reply);
+    }
+    let rate_at = async |server| {
+        let mut reply = open(server, reader).await;
+        let start = Instant::now() + Duration::from_millis(100);
+        rate(&mut reply, start, Duration::from_secs(1)).await
+    };
+    let (beside, alone) = in_pairs(7, || rate_at(&busy), || rate_at(&idle)).await;
+    let work = match reader < clients {
+        true => format!("A reader beside {each} stalled streams of its own client"),
+        false => format!("A reader beside {clients} clients with {each} stalled streams each"),
+    };
+    compare(&work, beside, "at an idle server", alone, "MB/s", floor);
+    print_memory(&busy, 224);
+}
+
+fn print_memory(server: &Server, most: u32) {
+    let memory = server.peak_memory() as f64 / MIB;
+    println!("| The server's peak memory with them | {memory:.0} MiB | | | under {most} MiB |");
 }
 
 /// Memory over a million allocations, and the time that the ledger then takes to open.

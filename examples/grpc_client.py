@@ -1,4 +1,4 @@
-"""Reads both layouts with stock grpcio, and nothing of trueorbit's but its proto.
+"""Reads words or variates with stock grpcio, and nothing of trueorbit's but its proto.
 
 From the repository's root, with `trueorbit serve` running:
 
@@ -6,6 +6,7 @@ From the repository's root, with `trueorbit serve` running:
     python -m grpc_tools.protoc -Iproto --python_out=examples --grpc_python_out=examples \
         trueorbit.proto
     python examples/grpc_client.py --job pi --task 17
+    python examples/grpc_client.py --job pi --task 17 --variate normal_f64
 """
 
 import argparse
@@ -18,6 +19,11 @@ import grpc
 import trueorbit_pb2 as messages
 import trueorbit_pb2_grpc as services
 
+VARIATES = [name.removeprefix("VARIATE_").lower() for name in messages.Variate.keys()[1:]]
+
+# How to unpack and print a value, by the end of its variate's name.
+FORMS = {"UNSPECIFIED": ("<I", "{:08x}"), "F32": ("<f", "{!r}"), "F64": ("<d", "{!r}")}
+
 
 def open_channel(server: str, ca: Path | None) -> grpc.Channel:
     if ca is None:
@@ -25,17 +31,31 @@ def open_channel(server: str, ca: Path | None) -> grpc.Channel:
     return grpc.secure_channel(server, grpc.ssl_channel_credentials(ca.read_bytes()))
 
 
-def print_both_layouts(channel: grpc.Channel, job: str, task: int, words: int) -> None:
-    service = services.RandomnessServiceStub(channel)
-    token = os.environ.get("TRUEORBIT_TOKEN")
-    metadata = [("authorization", f"Bearer {token}")] if token else []
-    family = service.Allocate(messages.AllocateRequest(job=job), metadata=metadata).family
+def read(service: services.RandomnessServiceStub, request: messages.ReadRequest) -> list[str]:
+    """The stream's id, and then its values as text."""
+    replies = list(service.Read(request, metadata=credentials()))
+    # A server from before variates ignores the field, and sends words.
+    if any(reply.variate != request.variate for reply in replies):
+        sys.exit("this server is too old to give variates: upgrade it")
+    code, style = FORMS[messages.Variate.Name(request.variate).rpartition("_")[2]]
+    values = (value for reply in replies for (value,) in struct.iter_unpack(code, reply.data))
+    return [replies[0].stream_id, *map(style.format, values)]
 
+
+def credentials() -> list[tuple[str, str]]:
+    token = os.environ.get("TRUEORBIT_TOKEN")
+    return [("authorization", f"Bearer {token}")] if token else []
+
+
+def print_both_layouts(channel: grpc.Channel, args: argparse.Namespace) -> None:
+    service = services.RandomnessServiceStub(channel)
+    family = service.Allocate(messages.AllocateRequest(job=args.job), metadata=credentials()).family
+    variate = f"VARIATE_{args.variate or 'unspecified'}".upper()
     for layout in (messages.LAYOUT_ORBIT, messages.LAYOUT_CHAIN):
-        request = messages.ReadRequest(family=family, task=task, layout=layout, words=words)
-        replies = list(service.Read(request, metadata=metadata))
-        data = b"".join(reply.data for reply in replies)
-        print(replies[0].stream_id, *(f"{word:08x}" for (word,) in struct.iter_unpack("<I", data)))
+        request = messages.ReadRequest(
+            family=family, task=args.task, layout=layout, words=args.words, variate=variate
+        )
+        print(*read(service, request))
 
 
 def main() -> None:
@@ -44,13 +64,14 @@ def main() -> None:
     parser.add_argument("--ca", type=Path, help="use TLS, and trust this PEM file")
     parser.add_argument("--job", default="", help="default: a new family")
     parser.add_argument("--task", type=int, default=0)
-    parser.add_argument("--words", type=int, default=4)
+    parser.add_argument("--words", type=int, default=4, help="an f64 takes two")
+    parser.add_argument("--variate", choices=VARIATES, help="default: the words themselves")
     args = parser.parse_args()
     if args.words < 1:
         parser.error("--words must be 1 or more: to the server, 0 means the whole stream")
     try:
         with open_channel(args.server, args.ca) as channel:
-            print_both_layouts(channel, args.job, args.task, args.words)
+            print_both_layouts(channel, args)
     except grpc.RpcError as error:
         sys.exit(f"{args.server}: {error.code().name}: {error.details()}")
 

@@ -152,6 +152,7 @@ impl Read {
             offset: self.position,
             words: self.end.map_or(0, |end| end - self.position),
             take_over: self.take_over,
+            variate: proto::Variate::Unspecified.into(),
         };
         let call = |mut service: Service| {
             let request = request.clone();
@@ -172,6 +173,9 @@ impl Read {
                 message.offset,
                 crate::text::quote(&message.stream_id)
             )));
+        }
+        if message.variate != i32::from(proto::Variate::Unspecified) {
+            return Err(Error::bad_reply("it has variates, not words"));
         }
         let (words, rest) = message.data.as_chunks();
         let wanted = self.end.unwrap_or(u64::MAX) - position;

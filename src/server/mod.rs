@@ -24,6 +24,7 @@ use tracing::{info, warn};
 
 pub use access::tls::TlsFiles;
 pub use limits::Limits;
+pub use monitoring::log::Log;
 
 use crate::Kernel;
 use crate::pool::ledger::{self, Ledger, LedgerError, Location};
@@ -52,6 +53,7 @@ pub struct Config {
     pub tokens: Option<PathBuf>,
     pub tls: Option<TlsFiles>,
     pub limits: Limits,
+    pub log: Log,
 }
 
 /// What all calls share.
@@ -84,7 +86,7 @@ async fn serve(config: Config) -> Result<()> {
         ..
     } = config;
     let kernel = Kernel::selected()?;
-    let metrics = Arc::new(Metrics::new(kernel));
+    let metrics = Arc::new(Metrics::new(kernel, &config.log));
 
     // The ledger comes last, so that a start that fails leaves no new one behind.
     let mut signals = Signals::install().context("cannot handle signals")?;
@@ -103,7 +105,7 @@ async fn serve(config: Config) -> Result<()> {
 
     let ledger = Arc::new(Observed::new(ledger, metrics.clone()));
     let stopping = CancellationToken::new();
-    let health = Health::start(ledger.clone(), &metrics, stopping.clone()).await;
+    let health = Health::start(ledger.clone(), &metrics, stopping.clone());
     let state = Arc::new(State {
         access,
         pool: Pool::new(ledger),

@@ -3,6 +3,7 @@
 use std::net::SocketAddr;
 use std::sync::Arc;
 
+use futures_util::stream::{self, Empty};
 use tonic::{Request, Response, Status};
 
 use super::{State, read, status};
@@ -10,7 +11,7 @@ use crate::pool::{Client, Grant, JobName};
 use crate::proto::randomness_service_server::RandomnessService;
 use crate::proto::{
     self, AllocateRequest, AllocateResponse, ListAllocationsRequest, ListAllocationsResponse,
-    ListReadersRequest, ListReadersResponse, ReadRequest,
+    ListReadersRequest, ListReadersResponse, ReadRequest, ReadResponse,
 };
 use crate::text::quote;
 
@@ -24,14 +25,14 @@ pub struct Service(pub Arc<State>);
 
 #[tonic::async_trait]
 impl RandomnessService for Service {
-    type ReadStream = read::Reply;
+    type ReadStream = Empty<Result<ReadResponse, Status>>;
 
     async fn allocate(
         &self,
         request: Request<AllocateRequest>,
     ) -> Result<Response<AllocateResponse>, Status> {
         let Self(state) = self;
-        let client = state.access.caller(request.metadata())?.client;
+        let client = state.access.caller(request.metadata().as_ref())?.client;
         let AllocateRequest { job, must_exist } = request.into_inner();
         let job = state.job_name(&job)?;
 
@@ -64,22 +65,27 @@ impl RandomnessService for Service {
         }))
     }
 
-    async fn read(&self, request: Request<ReadRequest>) -> Result<Response<read::Reply>, Status> {
-        let caller = self.0.access.caller(request.metadata())?;
+    /// The read sends its own messages, so it goes past tonic as an extension of an empty reply.
+    async fn read(
+        &self,
+        request: Request<ReadRequest>,
+    ) -> Result<Response<Self::ReadStream>, Status> {
+        let caller = self.0.access.caller(request.metadata().as_ref())?;
         let peer = *request
             .extensions()
             .get::<SocketAddr>()
             .expect("every call is given its peer");
-        read::start(self.0.clone(), caller, peer, request.into_inner())
-            .await
-            .map(Response::new)
+        let read = read::start(self.0.clone(), caller, peer, request.into_inner()).await?;
+        let mut response = Response::new(stream::empty());
+        response.extensions_mut().insert(Arc::new(read));
+        Ok(response)
     }
 
     async fn list_allocations(
         &self,
         request: Request<ListAllocationsRequest>,
     ) -> Result<Response<ListAllocationsResponse>, Status> {
-        let client = self.0.access.caller(request.metadata())?.client;
+        let client = self.0.access.caller(request.metadata().as_ref())?.client;
         let ListAllocationsRequest {
             page_size,
             page_token,
@@ -122,7 +128,7 @@ impl RandomnessService for Service {
         &self,
         request: Request<ListReadersRequest>,
     ) -> Result<Response<ListReadersResponse>, Status> {
-        let client = self.0.access.caller(request.metadata())?.client;
+        let client = self.0.access.caller(request.metadata().as_ref())?.client;
         let all = self.0.readers.of(&client);
         let readers = all.iter().take(MOST_READERS).map(|reader| proto::Reader {
             stream_id: reader.stream.to_string(),

@@ -27,7 +27,7 @@ pub fn stopping() -> Status {
 }
 
 /// Unlike other limits this says nothing about the request, so clients are told to try again.
-pub fn full(connections: u64) -> Status {
+pub fn full(connections: usize) -> Status {
     let mut status = Status::resource_exhausted(format!(
         "the server has {connections} connections, its limit: \
          share one between workers, or raise --max-connections"

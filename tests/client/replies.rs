@@ -31,6 +31,7 @@ impl RandomnessService for Mock {
             stream_id: ID.into(),
             offset,
             data: word.to_le_bytes().to_vec().into(),
+            variate: 0,
         };
         self.0(&mut message);
         Ok(Response::new(Box::pin(stream::iter([Ok(message)]))))
@@ -66,7 +67,8 @@ async fn client_of(mock: Mock) -> Client {
 
 #[tokio::test]
 async fn a_message_that_is_not_the_next_words_is_refused() {
-    let faults: [fn(&mut ReadResponse); 5] = [
+    let faults: [fn(&mut ReadResponse); 6] = [
+        |message| message.variate = 7,
         |message| message.offset += 1,
         |message| message.stream_id.push('0'),
         |message| message.data.truncate(3),

@@ -7,12 +7,12 @@ use tonic::{Code, Request, Response, Status, Streaming};
 use tonic_health::pb::HealthCheckRequest;
 use tonic_health::pb::health_check_response::ServingStatus;
 use tonic_health::pb::health_client::HealthClient;
-use trueorbit::Generator;
 use trueorbit::proto::randomness_service_client::RandomnessServiceClient;
 use trueorbit::proto::{
     AllocateRequest, AllocateResponse, Allocation, Layout, ListAllocationsRequest,
     ListAllocationsResponse, ListReadersRequest, ReadRequest, ReadResponse, Reader,
 };
+use trueorbit::{Generator, Variate};
 
 use crate::support::{PATIENCE, Server};
 
@@ -125,11 +125,12 @@ impl Caller {
     }
 
     pub async fn open(&self, request: ReadRequest) -> Result<Reading, Status> {
-        let position = request.offset;
+        let (position, variate) = (request.offset, request.variate);
         let messages = self.stub().read(self.request(request)).await?.into_inner();
         Ok(Reading {
             messages,
             local: None,
+            variate,
             position,
         })
     }
@@ -154,6 +155,7 @@ impl Caller {
 pub struct Reading {
     messages: Streaming<ReadResponse>,
     local: Option<Generator>,
+    variate: i32,
     pub position: u64,
 }
 
@@ -166,13 +168,12 @@ impl Reading {
         let id = message.stream_id.parse().unwrap();
         let local = self.local.get_or_insert_with(|| Generator::new(id));
         assert_eq!((id, message.offset), (local.id(), self.position));
+        assert_eq!(message.variate, self.variate);
 
-        let mut words = vec![0; message.data.len() / 4];
         local.seek(self.position).unwrap();
-        local.fill(&mut words).unwrap();
-        let expected: Vec<u8> = words.iter().flat_map(|word| word.to_le_bytes()).collect();
+        let expected = next_bytes(local, self.variate, message.data.len());
         assert!(
-            !words.is_empty() && message.data == expected,
+            !expected.is_empty() && message.data == expected,
             "{id} is wrong at {}",
             self.position
         );
@@ -188,23 +189,32 @@ impl Reading {
         }
     }
 
-    /// Reads until the messages stop growing, and gives their size in bytes.
-    pub async fn largest_message(&mut self) -> usize {
-        let mut size = async || self.next().await.unwrap().unwrap().data.len();
-        // The first two are of one size.
-        size().await;
-        let mut largest = 0;
-        while let next = size().await
-            && next > largest
-        {
-            largest = next;
-        }
-        largest
-    }
-
     pub async fn finish(&mut self) -> Result<u64, Status> {
         while self.next().await?.is_some() {}
         Ok(self.position)
+    }
+}
+
+/// As many whole values as fit `bytes`, of the proto's variate with this number.
+fn next_bytes(local: &mut Generator, variate: i32, bytes: usize) -> Vec<u8> {
+    use Variate::{Exponential, Normal, Open, Uniform};
+    let kind = [Exponential, Uniform, Open, Normal][variate as usize % 4];
+    match variate {
+        0 => {
+            let mut words = vec![0; bytes / 4];
+            local.fill(&mut words).unwrap();
+            words.into_iter().flat_map(u32::to_le_bytes).collect()
+        }
+        1..=4 => {
+            let mut values = vec![0.0; bytes / 8];
+            local.fill_variates(kind, &mut values).unwrap();
+            values.into_iter().flat_map(f64::to_le_bytes).collect()
+        }
+        _ => {
+            let mut values = vec![0.0; bytes / 4];
+            local.fill_variates(kind, &mut values).unwrap();
+            values.into_iter().flat_map(f32::to_le_bytes).collect()
+        }
     }
 }
 

@@ -1,5 +1,8 @@
 //! Each limit gives a clear status, and one client cannot starve another.
 
+mod chains;
+mod strangers;
+
 use std::time::Duration;
 
 use futures_util::future::join_all;
@@ -22,12 +25,6 @@ async fn is_served(caller: &Caller) {
     let family = caller.family().await;
     caller.read(chain(&family, 0, 1 << 18)).await.unwrap();
     caller.read(orbit(&family, 0, 1 << 16)).await.unwrap();
-}
-
-#[track_caller]
-fn held_little_memory(server: &Server) {
-    let peak = server.peak_memory();
-    assert!(peak < 512 << 20, "{peak} bytes");
 }
 
 #[tokio::test(flavor = "multi_thread")]
@@ -185,34 +182,6 @@ async fn long_orbits_starve_nobody() {
     is_served(&modest).await;
     // Had they gone first, none would be left.
     assert!(greedy.readers().await.unwrap().len() > 8);
-}
-
-#[tokio::test(flavor = "multi_thread")]
-async fn unread_streams_starve_nobody_and_hold_little_memory() {
-    let server = Server::with_tokens(TOKENS, &["--threads", "1"]);
-    let [greedy, modest] = two_clients(&server);
-    let family = greedy.family().await;
-    let unread = join_all((0..1000).map(|task| greedy.open(chain(&family, task, 0)))).await;
-    assert!(unread.iter().all(Result::is_ok));
-    is_served(&modest).await;
-    is_served(&greedy).await;
-    held_little_memory(&server);
-}
-
-#[tokio::test(flavor = "multi_thread")]
-async fn streams_that_stall_one_by_one_hold_little_memory_and_shrink_no_others_messages() {
-    let server = Server::with_tokens(TOKENS, &[]);
-    let [greedy, modest] = two_clients(&server);
-    let family = greedy.family().await;
-    let mut stalled = Vec::new();
-    for task in 0..1000 {
-        let mut reading = greedy.open(chain(&family, task, 0)).await.unwrap();
-        reading.largest_message().await;
-        stalled.push(reading);
-    }
-    let mut reading = modest.open(chain("", 0, 0)).await.unwrap();
-    assert!(reading.largest_message().await > 32 << 10);
-    held_little_memory(&server);
 }
 
 #[tokio::test(flavor = "multi_thread")]

@@ -1,6 +1,9 @@
 //! Health, reflection and metrics, and the manual's lists of metrics and flags.
 
+mod log;
+
 use std::collections::BTreeSet;
+use std::time::Duration;
 
 use tonic::Code;
 use tonic_health::pb::HealthCheckRequest;
@@ -31,6 +34,24 @@ async fn a_new_server_is_healthy_and_ready() {
             .unwrap();
         assert_eq!(reply.into_inner().status(), ServingStatus::Serving);
     }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn an_unknown_service_fails_a_check_and_is_watched_until_the_server_stops() {
+    let mut server = Server::start(&[]);
+    let mut health = HealthClient::new(Caller::of(&server).channel);
+    let other = HealthCheckRequest {
+        service: "other".into(),
+    };
+    refused(health.check(other.clone()).await, Code::NotFound, SERVICE);
+    let mut watch = health.watch(other).await.unwrap().into_inner();
+    let first = watch.message().await.unwrap().unwrap();
+    assert_eq!(first.status(), ServingStatus::ServiceUnknown);
+    let more = tokio::time::timeout(Duration::from_millis(200), watch.message()).await;
+    assert!(more.is_err(), "{more:?}");
+
+    assert!(server.terminate().success());
+    assert_eq!(watch.message().await.unwrap(), None);
 }
 
 macro_rules! reflection_test {

@@ -1,5 +1,7 @@
 //! `Read`: exact words, the ends of every range, and one reader a stream.
 
+mod variates;
+
 use tonic::Code;
 use trueorbit::proto::ReadRequest;
 

@@ -24,7 +24,7 @@ pub struct Server {
     folder: TempDir,
     /// Of every run so far.
     log: Arc<Mutex<String>>,
-    running: Option<(Child, JoinHandle<()>)>,
+    running: Option<(Child, Option<JoinHandle<()>>)>,
 }
 
 impl Server {
@@ -40,6 +40,16 @@ impl Server {
         let mut server = Self::stopped(&[&["--tokens", "tokens"], flags].concat());
         fs::write(server.path("tokens"), tokens).unwrap();
         server.restart();
+        server
+    }
+
+    /// As [`start`](Self::start), with a stderr of the test's own and so no [`log`](Self::log).
+    pub fn logging_to(stderr: impl Into<Stdio>) -> Self {
+        let mut server = Self::stopped(&[]);
+        server.running = Some((server.launch(stderr.into()), None));
+        wait_until("the server listens", || {
+            TcpStream::connect(server.http_address()).is_ok()
+        });
         server
     }
 
@@ -88,24 +98,28 @@ impl Server {
     pub fn spawn(&mut self) -> usize {
         self.kill();
         let earlier = self.log().len();
-        let mut child = trueorbit()
-            .args(["serve", "--listen", &self.address().to_string()])
-            .args(["--http", &self.http.address().to_string()])
-            .args(&self.flags)
-            .envs(self.variables.clone())
-            .current_dir(&self.folder)
-            .stdin(Stdio::null())
-            .stderr(Stdio::piped())
-            .spawn()
-            .unwrap();
+        let mut child = self.launch(Stdio::piped());
         let (stderr, log) = (child.stderr.take().unwrap(), self.log.clone());
         let copier = thread::spawn(move || {
             for line in BufReader::new(stderr).lines().map_while(Result::ok) {
                 log.lock().unwrap().extend([&line, "\n"]);
             }
         });
-        self.running = Some((child, copier));
+        self.running = Some((child, Some(copier)));
         earlier
+    }
+
+    fn launch(&self, stderr: Stdio) -> Child {
+        trueorbit()
+            .args(["serve", "--listen", &self.address().to_string()])
+            .args(["--http", &self.http_address().to_string()])
+            .args(&self.flags)
+            .envs(self.variables.clone())
+            .current_dir(&self.folder)
+            .stdin(Stdio::null())
+            .stderr(stderr)
+            .spawn()
+            .unwrap()
     }
 
     /// SIGKILL, if the server is running.
@@ -130,7 +144,9 @@ impl Server {
     pub fn wait(&mut self) -> ExitStatus {
         wait_until("the server exits", || !self.is_running());
         let (mut child, copier) = self.running.take().expect("the server was started");
-        copier.join().unwrap();
+        if let Some(copier) = copier {
+            copier.join().unwrap();
+        }
         child.wait().unwrap()
     }
 
@@ -147,6 +163,11 @@ impl Server {
     /// Where it serves gRPC.
     pub fn address(&self) -> SocketAddr {
         self.grpc.address()
+    }
+
+    /// Where it serves its pages.
+    pub fn http_address(&self) -> SocketAddr {
+        self.http.address()
     }
 
     /// A file in the server's working folder.

@@ -5,14 +5,14 @@ use std::net::{SocketAddr, ToSocketAddrs};
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use clap::builder::BoolishValueParser;
 use tracing::level_filters::LevelFilter;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
 use super::ledger::LedgerArg;
-use crate::server::{self, Config, Limits, TlsFiles};
+use crate::server::{self, Config, Limits, Log, TlsFiles};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -101,7 +101,14 @@ enum LogFormat {
 }
 
 pub(super) fn run(args: Args) -> Result<()> {
-    start_log(args.log_format, args.log_level);
+    let log = Log::start(io::stderr()).context("cannot start the log's thread")?;
+    send_events_to(log.clone(), args.log_format, args.log_level)?;
+    let outcome = serve(args, log.clone());
+    log.drain();
+    outcome
+}
+
+fn serve(args: Args, log: Log) -> Result<()> {
     let listen = args.listen;
     if !listen.ip().to_canonical().is_loopback() {
         ensure!(
@@ -126,6 +133,7 @@ pub(super) fn run(args: Args) -> Result<()> {
             .zip(args.tls_key)
             .map(|(cert, key)| TlsFiles { cert, key }),
         limits: args.limits,
+        log,
     })
 }
 
@@ -145,15 +153,15 @@ fn address(text: &str) -> Result<SocketAddr, String> {
     ))
 }
 
-fn start_log(format: LogFormat, level: LevelFilter) {
+fn send_events_to(log: Log, format: LogFormat, level: LevelFilter) -> Result<()> {
     // Below warnings, libraries log headers and queries, which hold tokens and families.
     let filter = Targets::new()
         .with_target("trueorbit", level)
         .with_default(level.min(LevelFilter::WARN));
     let layer = tracing_subscriber::fmt::layer()
-        .with_writer(io::stderr)
+        .with_writer(move || log.clone())
         .with_target(false)
-        // Complaining of a full or closed stderr, on stderr, would panic.
+        // Its complaints would go straight to stderr, and could wait there or panic.
         .log_internal_errors(false);
     let layer = match format {
         LogFormat::Text if io::stderr().is_terminal() => layer.boxed(),
@@ -163,5 +171,6 @@ fn start_log(format: LogFormat, level: LevelFilter) {
     tracing_subscriber::registry()
         .with(layer)
         .with(filter)
-        .init();
+        .try_init()
+        .context("a process can run `serve` only once: start another")
 }

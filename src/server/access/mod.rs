@@ -7,12 +7,12 @@ pub mod tokens;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
+use hyper::HeaderMap;
 use ring::digest::{Digest, SHA256, digest};
 use subtle::ConstantTimeEq;
 use tokio::sync::watch;
 use tokio_util::sync::CancellationToken;
 use tonic::Status;
-use tonic::metadata::MetadataMap;
 
 use super::monitoring::metrics::Metrics;
 use crate::pool::Client;
@@ -55,12 +55,12 @@ impl Access {
         matches!(self, Self::Tokens(_))
     }
 
-    pub fn caller(&self, metadata: &MetadataMap) -> Result<Caller, Status> {
+    pub fn caller(&self, headers: &HeaderMap) -> Result<Caller, Status> {
         let tokens = match self {
             Self::Open(caller) => return Ok(caller.clone()),
             Self::Tokens(tokens) => tokens,
         };
-        let presented = bearer(metadata).ok_or_else(|| {
+        let presented = bearer(headers).ok_or_else(|| {
             Status::unauthenticated("this server needs a token: send `authorization: Bearer TOKEN`")
         })?;
         find(&tokens.borrow(), &digest(&SHA256, presented.as_bytes()))
@@ -132,8 +132,8 @@ fn find<'a>(tokens: &'a [Token], digest: &Digest) -> Option<&'a Caller> {
     found
 }
 
-fn bearer(metadata: &MetadataMap) -> Option<&str> {
-    let (scheme, token) = metadata
+fn bearer(headers: &HeaderMap) -> Option<&str> {
+    let (scheme, token) = headers
         .get("authorization")?
         .to_str()
         .ok()?

@@ -1,5 +1,6 @@
 //! Every limit, with its flag and default. `docs/server.md` says what happens past each.
 
+pub mod chains;
 mod memory;
 pub mod quota;
 
@@ -32,7 +33,11 @@ pub struct Limits {
     #[arg(long, env = "TRUEORBIT_ORBIT_MEMORY_PER_CLIENT", value_name = "SIZE")]
     pub orbit_memory_per_client: Option<ByteSize>,
 
-    /// Open gRPC connections
+    /// Memory for chains and unsent messages [default: 512MiB, or a quarter of the memory if less]
+    #[arg(long, env = "TRUEORBIT_CHAIN_MEMORY", value_name = "SIZE")]
+    pub chain_memory: Option<ByteSize>,
+
+    /// Open gRPC connections; with --tokens, those that have shown one
     #[arg(long, env = "TRUEORBIT_MAX_CONNECTIONS", value_name = "N", default_value_t = 16_384,
         value_parser = value_parser!(u32).range(1..=1 << 24))]
     pub max_connections: u32,

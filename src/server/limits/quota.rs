@@ -11,10 +11,10 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tonic::Status;
 
 use super::Limits;
+use super::chains::{Account, Chains};
 use crate::pool::Client;
 use crate::server::monitoring::metrics::Metrics;
 use crate::server::read::kernels::Turns;
-use crate::server::read::messages::Shares;
 
 /// A read that was just cancelled or taken over gets this long to give back its share.
 const TIME_TO_GIVE_BACK: Duration = Duration::from_millis(500);
@@ -22,10 +22,16 @@ const TIME_TO_GIVE_BACK: Duration = Duration::from_millis(500);
 /// Memory is counted in units of this many bytes, so that any amount fits a semaphore.
 const UNIT: u64 = 4096;
 
+const DEFAULT_CHAIN_MEMORY: ByteSize = ByteSize::mib(512);
+
+/// Less is taken for a size whose unit was left out.
+const LEAST_CHAIN_MEMORY: ByteSize = ByteSize::mb(1);
+
 pub struct Quotas {
     /// Names come from the tokens file, so callers cannot make this grow.
     clients: DashMap<Client, Arc<Quota>>,
     limits: Limits,
+    chains: Arc<Chains>,
     memory: Budget,
     memory_per_client: ByteSize,
     memory_in_use: Gauge,
@@ -33,7 +39,7 @@ pub struct Quotas {
 
 pub struct Quota {
     pub turns: Turns,
-    pub messages: Shares,
+    pub chains: Arc<Account>,
     limits: Limits,
     streams: Arc<Semaphore>,
     /// When the allocations made so far would be paid for, at the permitted rate.
@@ -47,9 +53,17 @@ impl Quotas {
     pub fn new(limits: Limits, has_tokens: bool, metrics: &Metrics) -> Result<Self> {
         let available = super::memory::available();
         let memory = limits.orbit_memory.unwrap_or(ByteSize(available.0 / 2));
+        let chain_memory =
+            (limits.chain_memory).unwrap_or(DEFAULT_CHAIN_MEMORY.min(ByteSize(available.0 / 4)));
+        for (flag, size) in [("--orbit-memory", memory), ("--chain-memory", chain_memory)] {
+            ensure!(
+                size <= available,
+                "{flag} is {size}, but the cgroup or the machine has {available}: lower it"
+            );
+        }
         ensure!(
-            memory <= available,
-            "--orbit-memory is {memory}, but the cgroup or the machine has {available}: lower it"
+            chain_memory >= LEAST_CHAIN_MEMORY,
+            "--chain-memory is {chain_memory}: give at least 1MB, with its unit, such as 128MiB"
         );
         let share = if has_tokens {
             ByteSize(memory.0 / 2)
@@ -57,11 +71,13 @@ impl Quotas {
             memory
         };
         let memory_per_client = limits.orbit_memory_per_client.unwrap_or(share).min(memory);
-        tracing::info!(%memory, %memory_per_client, %available, "set the budget for orbits");
+        tracing::info!(%memory, %memory_per_client, %chain_memory, %available, "set the budgets for orbits and chains");
+        metrics.chain_memory_limit.set(chain_memory.0 as i64);
         metrics.orbit_memory_limit.set(memory.0 as i64);
         Ok(Self {
             clients: DashMap::new(),
             limits,
+            chains: Chains::new(chain_memory, metrics.chain_memory.clone()),
             memory: Budget::new(memory, "the server's", "--orbit-memory"),
             memory_per_client,
             memory_in_use: metrics.orbit_memory.clone(),
@@ -77,7 +93,7 @@ impl Quotas {
             );
             Arc::new(Quota {
                 turns: Turns::new(self.limits.threads),
-                messages: Shares::default(),
+                chains: self.chains.account(),
                 limits: self.limits,
                 streams: Arc::new(Semaphore::new(self.limits.max_streams_per_client as usize)),
                 allocations_paid: Mutex::new(Instant::now()),

@@ -10,16 +10,14 @@ use hyper::server::conn::http1;
 use hyper::service::service_fn;
 use hyper::{Request, Response, StatusCode};
 use hyper_util::rt::TokioIo;
+use prometheus_client::metrics::counter::Counter;
 use tokio::net::TcpListener;
-use tokio::sync::Semaphore;
 use tokio::time::timeout;
 
 use super::health::Health;
 use super::metrics::Metrics;
 use crate::server::transport::listener;
-
-/// Past this many, connections wait in the listener's queue.
-pub const MAX_CONNECTIONS: usize = 64;
+use crate::server::transport::places::Places;
 
 /// A connection serves one request, in this long at most.
 const PATIENCE: Duration = Duration::from_secs(5);
@@ -28,9 +26,11 @@ const TEXT: &str = "text/plain; charset=utf-8";
 const OPEN_METRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
 
 pub async fn serve(listener: TcpListener, health: Health, metrics: Arc<Metrics>) {
-    let places = Arc::new(Semaphore::new(MAX_CONNECTIONS));
-    while let Ok(place) = places.clone().acquire_owned().await {
-        let (socket, _) = listener::accept(&listener).await;
+    // None is admitted, so connections that say nothing give way to a probe.
+    let places = Places::new(0, Counter::default());
+    loop {
+        let (socket, address) = listener::accept(&listener).await;
+        let place = places.take(address.ip()).await;
         let (health, metrics) = (health.clone(), metrics.clone());
         tokio::spawn(async move {
             let pages = service_fn(|request: Request<_>| {
@@ -43,9 +43,12 @@ pub async fn serve(listener: TcpListener, health: Health, metrics: Arc<Metrics>)
             let connection = http1::Builder::new()
                 .keep_alive(false)
                 .serve_connection(TokioIo::new(socket), pages);
-            // A probe that hangs up is no news.
-            let _ = timeout(PATIENCE, connection).await;
-            drop(place);
+            tokio::select! {
+                biased;
+                // A probe that hangs up is no news.
+                _ = timeout(PATIENCE, connection) => {}
+                () = place.lost() => {}
+            }
         });
     }
 }

@@ -10,6 +10,7 @@ use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::{Metric, Registry};
 use tonic::Code;
 
+use super::log::Log;
 use crate::server::status;
 use crate::{Kernel, Layout};
 
@@ -24,6 +25,8 @@ pub struct Metrics {
     pub allocations: Counter,
     pub orbit_memory: Gauge,
     pub orbit_memory_limit: Gauge,
+    pub chain_memory: Gauge,
+    pub chain_memory_limit: Gauge,
     pub ledger_errors: Counter,
     pub words_served: ByLayout<Counter>,
     pub kernel_seconds: ByLayout<Counter<f64, AtomicU64>>,
@@ -33,7 +36,7 @@ pub struct Metrics {
 }
 
 impl Metrics {
-    pub fn new(kernel: Kernel) -> Self {
+    pub fn new(kernel: Kernel, log: &Log) -> Self {
         let mut registry = Registry::with_prefix("trueorbit");
         let r = &mut registry;
 
@@ -46,6 +49,12 @@ impl Metrics {
         build
             .get_or_create(&[("version", version), ("kernel", kernel.to_string())])
             .set(1);
+
+        r.register(
+            "log_lines_dropped",
+            "Log lines that stderr did not take",
+            log.dropped.clone(),
+        );
 
         // From 50 µs to 6.5 s.
         let ledger_seconds: Labelled<Histogram> =
@@ -76,11 +85,21 @@ impl Metrics {
                 "1 while the ledger answers and the server is not stopping",
             ),
             connections: add(r, "connections", "Open gRPC connections"),
-            connections_refused: add(r, "connections_refused", "Connections past the limit"),
+            connections_refused: add(
+                r,
+                "connections_refused",
+                "Connections turned away or closed for want of a place",
+            ),
             live_streams: add(r, "live_streams", "Streams being read"),
             allocations: add(r, "allocations", "Families allocated"),
             orbit_memory: add(r, "orbit_memory_bytes", "Memory reserved for orbits"),
             orbit_memory_limit: add(r, "orbit_memory_limit_bytes", "Memory budget for orbits"),
+            chain_memory: add(
+                r,
+                "chain_memory_bytes",
+                "Memory held for chains and unsent messages",
+            ),
+            chain_memory_limit: add(r, "chain_memory_limit_bytes", "Memory budget for chains"),
             ledger_errors: add(r, "ledger_errors", "Ledger operations that failed"),
             words_served: ByLayout::new(add(r, "words_served", "Words sent to readers")),
             kernel_seconds: ByLayout::new(add(r, "kernel_seconds", "Time spent computing words")),

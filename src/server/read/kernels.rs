@@ -10,9 +10,11 @@ use std::sync::Arc;
 use std::thread;
 
 use crossbeam_channel::Sender;
+use prometheus_client::metrics::gauge::Gauge;
 use tokio::sync::{Semaphore, oneshot};
 use tonic::Status;
 
+use crate::server::monitoring::metrics::Counted;
 use crate::server::status;
 
 /// A client's places for short work, for each thread. With fewer, threads would fall asleep
@@ -32,6 +34,7 @@ pub enum Length {
 pub struct Turns {
     short: Arc<Semaphore>,
     long: Arc<Semaphore>,
+    waiting: Gauge,
 }
 
 impl Turns {
@@ -40,7 +43,13 @@ impl Turns {
         Self {
             short: places(SHORT_PLACES_A_THREAD),
             long: places(1),
+            waiting: Gauge::default(),
         }
+    }
+
+    /// How many of the client's streams have a kernel thread, or wait for one.
+    pub fn waiting(&self) -> u64 {
+        self.waiting.get() as u64
     }
 }
 
@@ -74,6 +83,7 @@ impl Kernels {
         length: Length,
         work: impl FnOnce(&Abandoned) -> T + Send + 'static,
     ) -> Result<T, Status> {
+        let _waiting = Counted::new(&client.waiting);
         let (places, queue) = match length {
             Length::Short => (&client.short, &self.short),
             Length::Long => (&client.long, &self.long),

@@ -1,83 +1,106 @@
-//! The size of a read's messages, which sets the memory that it holds while its reader is slow.
+//! A read's messages: their sizes, and their bytes on the wire.
+//!
+//! They are encoded here and not by tonic, which would copy each one, and keep a buffer of the
+//! largest size for as long as the stream lived.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use prost::Message as _;
 
 use super::span::Span;
+use crate::proto::ReadResponse;
+use crate::server::limits::chains::{Lease, SMALL_MESSAGE};
 
-/// Messages end on multiples of this, where the chain kernel is at full speed.
-const LEAST_WORDS: u64 = 1 << 12;
+/// The most that comes before a message's values. It keeps them aligned.
+pub const HEAD_BYTES: usize = 96;
 
-/// 512 KiB. Each message wakes four threads on its way, so smaller ones leave cores idle.
+/// Messages end on multiples of this where they can, as the chain kernel is then at full speed.
+const SMALL_WORDS: u64 = SMALL_MESSAGE / 4;
+
+/// 512 KiB. Each message wakes several threads on its way, so smaller ones leave cores idle.
 const MOST_WORDS: u64 = 1 << 17;
 
-/// One message of every live stream comes to about this. Most streams buffer four at
-/// most, so memory grows far more slowly than the number of streams.
-const ALL_WORDS: u64 = 1 << 24;
+/// One message of each stream that waits for a kernel comes to about this, so none waits long.
+const ROUND_WORDS: u64 = 1 << 24;
 
-/// The words in one message of each of a client's streams.
-///
-/// An equal part for each is not enough: a stream that stalls keeps the large messages that it
-/// got when there were fewer. Each client has its own count, so that it slows only itself.
-#[derive(Default)]
-pub struct Shares(Arc<AtomicU64>);
+/// `ReadResponse.data`: field 3, of the wire type that has a length.
+const DATA_KEY: u8 = 3 << 3 | 2;
 
-impl Shares {
-    pub fn add(&self) -> Share {
-        Share {
-            all: self.0.clone(),
-            own: AtomicU64::new(0),
+/// The words that the message at `position` would best have. Sizes double from small, so the first
+/// words leave early and a short look costs little.
+pub fn best_words(span: Span, position: u64, waiting_streams: u64) -> u64 {
+    let equal_part = ROUND_WORDS / waiting_streams.max(1);
+    (position - span.start)
+        .min(equal_part)
+        .clamp(SMALL_WORDS, MOST_WORDS)
+}
+
+/// The words that fit `room` bytes. A small message goes even where it does not fit.
+pub fn words_in(room: usize) -> u64 {
+    (room.saturating_sub(HEAD_BYTES) as u64 / 4).max(SMALL_WORDS)
+}
+
+/// The words of a message at `position` that may have `most`, which is hundreds. They make whole
+/// values: where values start at odd positions, it ends one word short of a round number.
+pub fn cut(span: Span, position: u64, most: u64) -> u64 {
+    let grain = SMALL_WORDS.min(1 << most.ilog2());
+    let shifted = position + span.start % span.content.words_a_value();
+    most - (shifted + most) % grain
+}
+
+/// Values, aligned as doubles are, with room in front.
+pub struct Buffer {
+    cells: Vec<u64>,
+    end: usize,
+}
+
+impl Buffer {
+    pub fn new(words: u64) -> Self {
+        let end = HEAD_BYTES + 4 * words as usize;
+        let cells = vec![0; end.div_ceil(8)];
+        Self { cells, end }
+    }
+
+    pub fn words(&self) -> u64 {
+        self.values().len() as u64 / 4
+    }
+
+    pub fn values(&self) -> &[u8] {
+        &bytemuck::cast_slice(&self.cells)[HEAD_BYTES..self.end]
+    }
+
+    pub fn values_mut(&mut self) -> &mut [u8] {
+        &mut bytemuck::cast_slice_mut(&mut self.cells)[HEAD_BYTES..self.end]
+    }
+}
+
+/// A whole message of gRPC, which keeps its memory until it is dropped.
+pub struct Message {
+    buffer: Buffer,
+    start: usize,
+    _lease: Lease,
+}
+
+impl Message {
+    /// `fields` has all but the data.
+    pub fn new(fields: &ReadResponse, mut buffer: Buffer, lease: Lease) -> Self {
+        let data = buffer.values().len();
+        let mut fields = fields.encode_to_vec();
+        fields.push(DATA_KEY);
+        prost::encode_length_delimiter(data, &mut fields).expect("a vector grows");
+        let length = (fields.len() + data) as u32;
+        // The first byte says that it is not compressed.
+        let head = [&[0][..], &length.to_be_bytes(), &fields].concat();
+        let start = HEAD_BYTES - head.len();
+        bytemuck::cast_slice_mut(&mut buffer.cells)[start..HEAD_BYTES].copy_from_slice(&head);
+        Self {
+            buffer,
+            start,
+            _lease: lease,
         }
     }
 }
 
-/// One stream's part of [`Shares`], given back when it is dropped.
-pub struct Share {
-    all: Arc<AtomicU64>,
-    own: AtomicU64,
-}
-
-impl Share {
-    /// The size of the message at `position`. Sizes double from the least, so the first words
-    /// leave early and a short look costs little.
-    pub fn words_at(&self, position: u64, span: Span, live_streams: i64) -> u64 {
-        let equal_part = ALL_WORDS / live_streams.max(1) as u64;
-        let wanted = (position - span.start).min(equal_part).min(MOST_WORDS);
-        let end = position + self.resize(wanted).max(LEAST_WORDS);
-        (end - end % LEAST_WORDS).min(span.end) - position
-    }
-
-    /// Takes `wanted` words in place of those it had, or as many as are free.
-    fn resize(&self, wanted: u64) -> u64 {
-        let (had, mut taken) = (self.own.load(Relaxed), 0);
-        let _ = self.all.fetch_update(Relaxed, Relaxed, |all| {
-            taken = wanted.min(ALL_WORDS - (all - had));
-            Some(all - had + taken)
-        });
-        self.own.store(taken, Relaxed);
-        taken
-    }
-}
-
-impl Drop for Share {
-    fn drop(&mut self) {
-        self.resize(0);
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_share_takes_only_what_is_free_and_gives_it_back() {
-        let shares = Shares::default();
-        let [first, second] = [shares.add(), shares.add()];
-        assert_eq!(first.resize(ALL_WORDS - 5), ALL_WORDS - 5);
-        assert_eq!(second.resize(100), 5);
-        assert_eq!(first.resize(ALL_WORDS - 20), ALL_WORDS - 20);
-        assert_eq!(second.resize(100), 20);
-        drop(first);
-        assert_eq!(second.resize(ALL_WORDS), ALL_WORDS);
+impl AsRef<[u8]> for Message {
+    fn as_ref(&self) -> &[u8] {
+        &bytemuck::cast_slice(&self.buffer.cells)[self.start..self.buffer.end]
     }
 }

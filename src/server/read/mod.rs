@@ -1,38 +1,49 @@
-//! The `Read` call: its checks, and the reply that holds the stream for its reader.
+//! The `Read` call: its checks, and all that can end it.
 //!
-//! A [`feed`] computes the [`span`] that was asked for on the [`kernels`], and cuts it into
-//! [`messages`].
+//! A [`feed`] computes the [`content`] of the [`span`] on the [`kernels`], and the [`reply`] sends
+//! it in [`messages`].
 
+mod content;
 mod feed;
 pub mod kernels;
-pub mod messages;
+mod messages;
+mod reply;
 mod span;
 
 use std::net::SocketAddr;
-use std::pin::Pin;
-use std::sync::Arc;
-use std::task::{Context, Poll, ready};
+use std::sync::{Arc, Mutex};
 
-use bytes::Bytes;
-use tokio::sync::{mpsc, oneshot};
 use tonic::Status;
 
 use super::access::Caller;
+use super::limits::chains::Share;
+use super::limits::quota::{Quota, Reservation};
 use super::monitoring::metrics::Counted;
+use super::transport::outlet::Outlet;
 use super::{State, status};
-use crate::pool::{Claim, Reader};
-use crate::proto::{ReadRequest, ReadResponse};
+use crate::pool::Reader;
+use crate::proto::ReadRequest;
 use crate::{Family, StreamId};
-use feed::Feed;
-use messages::Share;
+use reply::{Hold, Progress, Reply};
 use span::Span;
+
+/// A read that has passed its checks. Dropping it frees the stream.
+pub struct Read {
+    state: Arc<State>,
+    caller: Caller,
+    quota: Arc<Quota>,
+    share: Arc<Share>,
+    memory: Reservation,
+    span: Span,
+    hold: Hold,
+}
 
 pub async fn start(
     state: Arc<State>,
     caller: Caller,
     peer: SocketAddr,
     request: ReadRequest,
-) -> Result<Reply, Status> {
+) -> Result<Read, Status> {
     let span = Span::of(&request, &state.limits)?;
     let quota = state.quotas.of(&caller.client);
     let claim =
@@ -54,6 +65,7 @@ pub async fn start(
         family => Some(claim(owned_family(&state, &caller, family).await?).await?),
     };
     let place = quota.stream().await?;
+    let share = quota.chains.share()?;
     let mut memory = quota.reservation();
     memory.grow_to(span.memory_at(span.start)).await?;
     let claim = match claimed {
@@ -61,48 +73,19 @@ pub async fn start(
         None => claim(state.allocate(&caller.client, None).await?.family).await?,
     };
 
-    let stream = claim.stream();
-    tracing::debug!(client = ?caller.client, %peer, task = stream.task(), span.start, span.end, "reading");
-    let (sender, data) = feed::queue(span.layout, state.metrics.live_streams.get());
-    let (ended, stopping) = (claim.ended(), state.stopping.clone());
-    let live = Counted::new(&state.metrics.live_streams);
-    let share = Arc::new(quota.messages.add());
-    let feed = Feed {
-        state: state.clone(),
-        quota,
-        share: share.clone(),
-        span,
-        sender,
+    tracing::debug!(client = ?caller.client, %peer, task = request.task, span.start, span.end, "reading");
+    let hold = Hold {
+        claim,
+        _place: place,
+        _live: Counted::new(&state.metrics.live_streams),
     };
-    let (report, outcome) = oneshot::channel();
-    // A task of its own, so that the work stops even when nobody polls the reply.
-    tokio::spawn(async move {
-        let outcome = tokio::select! {
-            biased;
-            () = ended.cancelled() => Err(Status::aborted(format!(
-                "another reader took over {stream}: give each worker its own task"
-            ))),
-            () = stopping.cancelled() => Err(status::stopping()),
-            () = caller.revoked.cancelled() => Err(Status::unauthenticated(
-                "the token was revoked: go on with another"
-            )),
-            outcome = feed.run(stream, memory) => outcome,
-        };
-        // The reply may be gone.
-        let _ = report.send(outcome);
-        ended.cancelled().await;
-        drop(place);
-    });
-    let hold = Some(Hold { claim, _live: live });
-    let stream_id = stream.to_string();
-    Ok(Reply {
+    Ok(Read {
         state,
-        stream_id,
+        caller,
+        quota,
+        share,
+        memory,
         span,
-        position: span.start,
-        data,
-        _share: share,
-        outcome: Some(outcome),
         hold,
     })
 }
@@ -118,72 +101,33 @@ async fn owned_family(state: &State, caller: &Caller, text: &str) -> Result<Fami
     )))
 }
 
-/// The messages of a read. Dropping it frees the stream, which stops the work.
-pub struct Reply {
-    state: Arc<State>,
-    stream_id: String,
-    span: Span,
-    position: u64,
-    data: mpsc::Receiver<Bytes>,
-    /// Messages can wait here long after the feed has ended.
-    _share: Arc<Share>,
-    /// Why the data ended.
-    outcome: Option<oneshot::Receiver<Result<(), Status>>>,
-    /// Let go before the reader can learn that the read is over, so it can read again at once.
-    hold: Option<Hold>,
-}
-
-struct Hold {
-    claim: Claim,
-    _live: Counted,
-}
-
-impl Reply {
-    fn message(&mut self, data: Bytes) -> ReadResponse {
-        let (offset, words) = (self.position, data.len() as u64 / 4);
-        self.position += words;
-        self.state
-            .metrics
-            .words_served
-            .of(self.span.layout)
-            .inc_by(words);
-        if self.position == self.span.end {
-            self.hold = None;
-        } else if let Some(hold) = &self.hold {
-            hold.claim.advance_to(self.position);
-        }
-        ReadResponse {
-            stream_id: self.stream_id.clone(),
-            offset,
-            data,
-        }
-    }
-}
-
-impl futures_util::Stream for Reply {
-    type Item = Result<ReadResponse, Status>;
-
-    fn poll_next(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Self::Item>> {
-        if let Some(data) = ready!(self.data.poll_recv(cx)) {
-            return Poll::Ready(Some(Ok(self.message(data))));
-        }
-        let Some(outcome) = &mut self.outcome else {
-            return Poll::Ready(None);
-        };
-        let outcome = ready!(Pin::new(outcome).poll(cx))
-            .map_err(status::crashed)
-            .flatten();
-        (self.outcome, self.hold) = (None, None);
-
-        // Once every word is sent, nothing that befell the feed matters.
-        let outcome = if self.position == self.span.end {
-            self.span.ending()
-        } else {
-            outcome
-        };
-        let failure = outcome
-            .err()
-            .inspect(|status| self.state.metrics.count_error(status.code()));
-        Poll::Ready(failure.map(Err))
+impl Read {
+    /// Sends the messages and the status.
+    pub async fn send(self, outlet: Outlet) {
+        let (stream, ended) = (self.hold.claim.stream(), self.hold.claim.ended());
+        let reply = Arc::new(Reply {
+            state: self.state,
+            quota: self.quota,
+            share: self.share,
+            stream,
+            span: self.span,
+            outlet,
+            progress: Mutex::new(Progress {
+                position: self.span.start,
+                hold: Some(self.hold),
+            }),
+        });
+        reply.finish(tokio::select! {
+            biased;
+            left = reply.outlet.closed() => Err(left),
+            () = ended.cancelled() => Err(Status::aborted(format!(
+                "another reader took over {stream}: give each worker its own task"
+            ))),
+            () = reply.state.stopping.cancelled() => Err(status::stopping()),
+            () = self.caller.revoked.cancelled() => Err(Status::unauthenticated(
+                "the token was revoked: go on with another"
+            )),
+            outcome = feed::run(&reply, self.memory) => outcome,
+        });
     }
 }

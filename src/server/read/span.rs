@@ -2,6 +2,7 @@
 
 use tonic::Status;
 
+use super::content::Content;
 use crate::proto::{self, ReadRequest};
 use crate::server::{Limits, status};
 use crate::{Generator, Layout};
@@ -16,11 +17,12 @@ pub const LEAST_PIECE: u64 = 1024;
 #[derive(Clone, Copy)]
 pub struct Span {
     pub layout: Layout,
+    pub content: Content,
     pub start: u64,
-    /// Always past `start`.
+    /// Past `start` by a whole number of values.
     pub end: u64,
-    /// The caller named no end, so `end` is as far as the server goes.
-    open_ended: bool,
+    /// As far as the server goes, if the caller named no end.
+    limit: Option<u64>,
 }
 
 impl Span {
@@ -48,33 +50,39 @@ impl Span {
             )));
         }
 
+        let content = Content::of(request.variate)?;
+        if content.whole(words) != words {
+            return Err(status::invalid(format!(
+                "{words} words are no whole number of doubles: ask for two words a value"
+            )));
+        }
+
         let most = match layout {
             Layout::Orbit => limits.max_orbit_words,
             Layout::Chain => CHAIN_WORDS,
         };
-        let end = if words == 0 {
-            most
-        } else {
-            start.saturating_add(words)
-        };
-        if start >= most || end > most {
-            let last = u128::from(start) + u128::from(words.max(1)) - 1;
+        let least = words.max(content.words_a_value());
+        if start.saturating_add(least) > most {
+            let last = u128::from(start) + u128::from(least) - 1;
             return Err(past_the_end(layout, last, most));
         }
+        let (words, limit) = match words {
+            0 => (content.whole(most - start), Some(most)),
+            _ => (words, None),
+        };
         Ok(Self {
             layout,
+            content,
             start,
-            end,
-            open_ended: words == 0,
+            end: start + words,
+            limit,
         })
     }
 
     /// How a read ends once every word is sent. The orbit goes on, though this server does not.
     pub fn ending(&self) -> Result<(), Status> {
-        match self.layout {
-            Layout::Orbit if self.open_ended => {
-                Err(past_the_end(self.layout, self.end.into(), self.end))
-            }
+        match (self.layout, self.limit) {
+            (Layout::Orbit, Some(limit)) => Err(past_the_end(self.layout, limit.into(), limit)),
             _ => Ok(()),
         }
     }
@@ -88,7 +96,7 @@ impl Span {
     /// it will need, so it is refused at once or not at all. Most others stop long before the
     /// limit, and hold only what the next piece needs.
     pub fn memory_at(&self, position: u64) -> u64 {
-        let reach = if self.open_ended {
+        let reach = if self.limit.is_some() {
             self.reach_from(position)
         } else {
             self.end

@@ -1,18 +1,26 @@
 //! What every gRPC call goes through: routing, a deadline, and the count of errors.
 
+use std::future::poll_fn;
 use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
-use hyper::body::Incoming;
+use bytes::Bytes;
+use h2::RecvStream;
+use h2::server::SendResponse;
+use hyper::body::Body as _;
 use hyper::{Request, Response};
 use tonic::body::Body;
 use tonic::service::Routes;
 use tonic::{Code, Status};
+use tonic_health::pb::health_server::HealthServer;
 use tower::ServiceExt;
 
+use super::inlet::Inlet;
+use super::outlet::Outlet;
 use crate::proto::randomness_service_server::RandomnessServiceServer;
 use crate::server::monitoring::health::Health;
+use crate::server::read::Read;
 use crate::server::service::Service;
 use crate::server::{State, status};
 
@@ -26,14 +34,8 @@ const TIME_TO_ANSWER: Duration = Duration::from_secs(15);
 #[derive(Clone, Copy)]
 pub struct Peer {
     pub address: SocketAddr,
-    pub admission: Admission,
-}
-
-/// Whether a connection came within the limit on connections.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Admission {
-    Admitted,
-    TurnedAway { limit: u64 },
+    /// The limit on connections, if it has turned this one away.
+    pub refused_by: Option<usize>,
 }
 
 #[derive(Clone)]
@@ -52,7 +54,7 @@ impl Calls {
         };
         let randomness = RandomnessServiceServer::new(Service(state.clone()));
         let routes = Routes::new(randomness.max_decoding_message_size(size))
-            .add_service(health.grpc_service().max_decoding_message_size(size))
+            .add_service(HealthServer::new(health.clone()).max_decoding_message_size(size))
             // Some tools speak only one of the two versions.
             .add_service(reflection().build_v1()?.max_decoding_message_size(size))
             .add_service(
@@ -64,11 +66,45 @@ impl Calls {
         Ok(Self { state, routes })
     }
 
-    pub async fn answer(self, mut request: Request<Incoming>, peer: Peer) -> Response<Body> {
+    /// Sees a call through to its end. One that its caller cancels stops at once.
+    pub async fn answer(
+        self,
+        request: Request<RecvStream>,
+        mut respond: SendResponse<Bytes>,
+        peer: Peer,
+    ) {
+        // Boxed, so that a long read does not keep the memory that routing took.
+        let routing = Box::pin(self.route(request.map(Inlet), peer));
+        let (mut head, body) = tokio::select! {
+            biased;
+            _ = poll_fn(|cx| respond.poll_reset(cx)) => return,
+            response = routing => response.into_parts(),
+        };
+        let read = head
+            .extensions
+            .remove::<Arc<Read>>()
+            .and_then(Arc::into_inner);
+        let is_whole = body.is_end_stream();
+        match (
+            respond.send_response(Response::from_parts(head, ()), is_whole),
+            read,
+        ) {
+            (Ok(_), _) if is_whole => {}
+            (Ok(stream), Some(read)) => {
+                drop(body);
+                read.send(Outlet::new(stream)).await;
+            }
+            (Ok(stream), None) => Outlet::new(stream).forward(body).await,
+            // The caller has left.
+            (Err(_), _) => {}
+        }
+    }
+
+    async fn route(self, mut request: Request<Inlet>, peer: Peer) -> Response<Body> {
         request.extensions_mut().insert(peer.address);
         let is_health_check = request.uri().path() == "/grpc.health.v1.Health/Check";
-        let mut response = match peer.admission {
-            Admission::TurnedAway { limit } if !is_health_check => status::full(limit).into_http(),
+        let mut response = match peer.refused_by {
+            Some(limit) if !is_health_check => status::full(limit).into_http(),
             _ => match tokio::time::timeout(TIME_TO_ANSWER, self.routes.oneshot(request)).await {
                 Ok(Ok(response)) => response,
                 Err(_) => {

@@ -1,70 +1,71 @@
 //! gRPC connections: how many, how they are set up, and when they are dropped.
 //!
-//! This drives hyper itself, as tonic's server has no connection limit, no deadline for a peer
-//! that never speaks, and no way to bound what an unread stream buffers.
+//! This drives h2 itself. tonic's server has no limit on connections and no deadline for a peer
+//! that never speaks, and neither it nor hyper's tells a reply how much its peer will take.
 
-use std::convert::Infallible;
 use std::io;
+use std::net::SocketAddr;
 use std::pin::pin;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use hyper::server::conn::http2;
-use hyper::service::service_fn;
-use hyper_util::rt::{TokioExecutor, TokioIo, TokioTimer};
+use futures_util::FutureExt;
+use h2::{Ping, PingPong};
+use hyper::HeaderMap;
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::{TcpListener, TcpStream};
-use tokio::sync::Semaphore;
 use tokio::time::{sleep, timeout};
 use tokio_util::task::TaskTracker;
 use tracing::{debug, warn};
 
-use super::calls::{Admission, Calls, Peer};
+use super::calls::{Calls, Peer};
 use super::listener;
+use super::places::{Place, Places, SPARE_SOCKETS};
 use crate::server::State;
 use crate::server::access::tls::Tls;
-use crate::server::monitoring::http;
 use crate::server::monitoring::metrics::Counted;
 
-/// Past the limit, this many connections are kept for a moment, so that their calls get a
-/// status and health checks an answer. Any more are closed at once.
-const MAX_TURNED_AWAY: usize = 64;
-const TIME_TO_TURN_AWAY: Duration = Duration::from_secs(2);
-
-/// Descriptors for all but admitted connections. The last term is for the ledger and files.
-const RESERVED_FILES: u64 = (MAX_TURNED_AWAY + http::MAX_CONNECTIONS + 64) as u64;
+/// Descriptors for all but admitted connections: both ports' spare sockets, the ledger and files.
+const RESERVED_FILES: u64 = 2 * SPARE_SOCKETS as u64 + 64;
 
 /// A client that reaches HTTP/2's limit on calls queues in silence. With this much room above
 /// the limit on streams, it reaches that one first, and gets a status.
 const SPARE_CALLS: u32 = 1024;
 
-/// A stream's next message is queued once no more than this is left of the last.
-const SEND_BUFFER_BYTES: usize = 16 << 10;
+/// What a peer may send ahead on one connection, and the size of a call's headers.
+const RECEIVE_WINDOW_BYTES: u32 = 1 << 20;
+const HEADER_BYTES: u32 = 16 << 10;
 
 pub struct Connections {
     state: Arc<State>,
     calls: Calls,
     tls: Option<Tls>,
-    http2: http2::Builder<TokioExecutor>,
-    limit: u64,
+    http2: h2::server::Builder,
+    limit: usize,
+}
+
+/// One connection.
+struct Link {
+    address: SocketAddr,
+    place: Place,
+    has_called: AtomicBool,
 }
 
 impl Connections {
     pub fn new(state: Arc<State>, calls: Calls, tls: Option<Tls>) -> Self {
         let limits = state.limits;
         let max_calls = limits.max_streams_per_client + SPARE_CALLS;
-        let mut http2 = http2::Builder::new(TokioExecutor::new());
+        let mut http2 = h2::server::Builder::new();
         http2
-            .timer(TokioTimer::new())
-            .auto_date_header(false)
-            .keep_alive_interval(limits.keepalive())
-            .keep_alive_timeout(limits.keepalive())
+            .initial_connection_window_size(RECEIVE_WINDOW_BYTES)
+            .max_header_list_size(HEADER_BYTES)
             .max_concurrent_streams(max_calls)
             // A job that fails cancels all of its reads at once.
             .max_pending_accept_reset_streams(max_calls as usize)
-            .max_send_buf_size(SEND_BUFFER_BYTES);
-        let limit = within_file_limit(limits.max_connections.into());
+            // Each call's outlet bounds this.
+            .max_send_buffer_size(u32::MAX as usize);
+        let limit = within_file_limit(limits.max_connections.into()) as usize;
         Self {
             state,
             calls,
@@ -80,30 +81,26 @@ impl Connections {
         let State {
             metrics, stopping, ..
         } = &*this.state;
-        let admitted = Arc::new(Semaphore::new(this.limit as usize));
-        let turned_away = Arc::new(Semaphore::new(MAX_TURNED_AWAY));
+        let places = Places::new(this.limit, metrics.connections_refused.clone());
         let open = TaskTracker::new();
 
         while let Some((socket, address)) = stopping
             .run_until_cancelled(listener::accept(&listener))
             .await
         {
-            let (place, admission) = match admitted.clone().try_acquire_owned() {
-                Ok(place) => (place, Admission::Admitted),
-                Err(_) => {
-                    metrics.connections_refused.inc();
-                    let Ok(place) = turned_away.clone().try_acquire_owned() else {
-                        continue;
-                    };
-                    (place, Admission::TurnedAway { limit: this.limit })
-                }
+            let link = Link {
+                address,
+                place: places.take(address.ip()).await,
+                has_called: AtomicBool::new(false),
             };
+            // A server with no tokens need not wait for one.
+            this.has_room_for(&link, &HeaderMap::new());
             let (this, counted) = (this.clone(), Counted::new(&metrics.connections));
             open.spawn(async move {
-                if let Err(error) = this.serve_one(socket, Peer { address, admission }).await {
+                if let Err(error) = this.serve_one(socket, &link).await {
                     debug!(peer = %address, cause = %error, "a connection failed");
                 }
-                drop((place, counted));
+                drop((link, counted));
             });
         }
         drop(listener);
@@ -111,61 +108,79 @@ impl Connections {
         open.wait().await;
     }
 
-    async fn serve_one(&self, socket: TcpStream, peer: Peer) -> io::Result<()> {
+    /// Admits a connection whose call has a good token. One with none needs no place: its call is
+    /// for health or reflection, or will be refused.
+    fn has_room_for(&self, Link { place, .. }: &Link, call: &HeaderMap) -> bool {
+        place.is_admitted()
+            || (self.state.access.caller(call).ok())
+                .is_none_or(|caller| place.admit(caller.revoked))
+    }
+
+    async fn serve_one(&self, socket: TcpStream, link: &Link) -> io::Result<()> {
         let patience = 2 * self.state.limits.keepalive();
         socket.set_nodelay(true)?;
         // A ping cannot be sent to a peer that has let the socket's buffer fill.
         #[cfg(target_os = "linux")]
         socket2::SockRef::from(&socket).set_tcp_user_timeout(Some(patience))?;
 
-        let has_called = AtomicBool::new(false);
         let connection = async {
             match &self.tls {
-                Some(tls) => {
-                    let socket = tls.acceptor().accept(socket).await?;
-                    self.speak(socket, peer, &has_called).await
-                }
-                None => self.speak(socket, peer, &has_called).await,
+                Some(tls) => self.speak(tls.acceptor().accept(socket).await?, link).await,
+                None => self.speak(socket, link).await,
             }
         };
-        let mut connection = pin!(connection);
-        if peer.admission != Admission::Admitted {
-            return timeout(TIME_TO_TURN_AWAY, connection).await?;
-        }
         // Pings start only after the handshakes, and a peer may never finish those.
+        let is_silent = sleep(patience).map(|()| !link.has_called.load(Ordering::Relaxed));
         tokio::select! {
-            outcome = &mut connection => return outcome,
-            () = sleep(patience) => {}
-        }
-        if has_called.load(Ordering::Relaxed) {
-            connection.await
-        } else {
-            Err(io::Error::other("the peer made no call"))
+            outcome = connection => outcome,
+            () = link.place.lost() => Err(io::Error::other("there is no place for it")),
+            true = is_silent => Err(io::Error::other("the peer made no call")),
         }
     }
 
     async fn speak(
         &self,
-        socket: impl AsyncRead + AsyncWrite + Unpin + Send + 'static,
-        peer: Peer,
-        has_called: &AtomicBool,
+        socket: impl AsyncRead + AsyncWrite + Unpin,
+        link: &Link,
     ) -> io::Result<()> {
-        let service = service_fn(|request| {
-            has_called.store(true, Ordering::Relaxed);
-            let calls = self.calls.clone();
-            async move { Ok::<_, Infallible>(calls.answer(request, peer).await) }
-        });
-        let mut connection = pin!(self.http2.serve_connection(TokioIo::new(socket), service));
-        if let Some(outcome) = self
-            .state
-            .stopping
-            .run_until_cancelled(&mut connection)
+        let stopping = &self.state.stopping;
+        let Some(connection) = stopping
+            .run_until_cancelled(self.http2.handshake(socket))
             .await
-        {
-            return outcome.map_err(io::Error::other);
+        else {
+            return Ok(());
+        };
+        let mut connection = connection.map_err(io::Error::other)?;
+        let pings = connection.ping_pong().expect("it is asked for once");
+        let mut dead = pin!(until_dead(pings, self.state.limits.keepalive()));
+        let mut stop = pin!(stopping.cancelled().fuse());
+        loop {
+            let call = tokio::select! {
+                call = connection.accept() => call,
+                () = &mut dead => return Err(io::Error::other("the peer answered no ping")),
+                () = &mut stop => {
+                    connection.graceful_shutdown();
+                    continue;
+                }
+            };
+            let Some((request, respond)) = call.transpose().map_err(io::Error::other)? else {
+                return Ok(());
+            };
+            link.has_called.store(true, Ordering::Relaxed);
+            let peer = Peer {
+                address: link.address,
+                refused_by: (!self.has_room_for(link, request.headers())).then_some(self.limit),
+            };
+            tokio::spawn(self.calls.clone().answer(request, respond, peer));
         }
-        connection.as_mut().graceful_shutdown();
-        connection.await.map_err(io::Error::other)
+    }
+}
+
+/// Pings after each `interval`, and ends when the answer takes as long again.
+async fn until_dead(mut pings: PingPong, interval: Duration) {
+    sleep(interval).await;
+    while let Ok(Ok(_)) = timeout(interval, pings.ping(Ping::opaque())).await {
+        sleep(interval).await;
     }
 }
 
