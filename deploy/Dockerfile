@@ -21,8 +21,9 @@ ENV TRUEORBIT_LISTEN=0.0.0.0:50051 \
     TRUEORBIT_LEDGER=/var/lib/trueorbit/ledger.db \
     TRUEORBIT_LOG_FORMAT=json
 EXPOSE 50051 9464
+# Not /readyz, as Swarm and proxies would cut off every replica while the database is down.
 # The image has no HTTP client, but bash can open a socket.
 HEALTHCHECK --interval=10s --timeout=3s --start-period=20s CMD ["bash", "-c", \
-    "exec 3<>/dev/tcp/127.0.0.1/${TRUEORBIT_HTTP##*:} && printf 'GET /readyz HTTP/1.0\\r\\n\\r\\n' >&3 && head -n 1 <&3 | grep -q ' 200 '"]
+    "exec 3<>/dev/tcp/127.0.0.1/${TRUEORBIT_HTTP##*:} && printf 'GET /healthz HTTP/1.0\\r\\n\\r\\n' >&3 && head -n 1 <&3 | grep -q ' 200 '"]
 ENTRYPOINT ["trueorbit"]
 CMD ["serve"]

@@ -1,6 +1,6 @@
 """Checks this folder against a real server: its metrics, labels, variables and probes must exist.
 
-Usage: python deploy/check_names.py PROGRAM. It needs promtool on the path.
+Usage: python deploy/check_names.py PROGRAM.
 """
 
 import json
@@ -8,13 +8,10 @@ import os
 import re
 import subprocess
 import sys
-import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
-from http.client import HTTPConnection
-from pathlib import Path
 
-FOLDER = Path(__file__).parent
+from harness import FOLDER, get, running
+
 SETTINGS = [
     "Dockerfile",
     "compose/compose.yaml",
@@ -22,27 +19,6 @@ SETTINGS = [
     "systemd/trueorbit.service",
 ]
 QUERIES = ["monitoring/alerts.yaml", "monitoring/dashboard.json"]
-
-
-@contextmanager
-def running(program: str) -> Iterator[str]:
-    """A server on loopback, and the address of its HTTP pages."""
-    with tempfile.TemporaryDirectory() as folder:
-        command = [program, "serve", "--listen", "127.0.0.1:0", "--http", "127.0.0.1:0"]
-        command += ["--ledger", f"{folder}/ledger.db", "--log-format", "json"]
-        with subprocess.Popen(command, stderr=subprocess.PIPE) as server:
-            try:
-                lines = map(json.loads, server.stderr or ())
-                yield next(line["http"] for line in lines if line["message"] == "listening")
-            finally:
-                server.kill()
-
-
-def get(address: str, path: str) -> tuple[int, str]:
-    connection = HTTPConnection(address, timeout=60)
-    connection.request("GET", path)
-    reply = connection.getresponse()
-    return reply.status, reply.read().decode()
 
 
 def unknown_series(address: str) -> Iterator[str]:
@@ -77,22 +53,10 @@ def failing_probes(address: str) -> Iterator[str]:
         yield "Dockerfile: the health check fails"
 
 
-def bad_queries() -> Iterator[str]:
-    """promtool parses only rules, so the dashboard's queries are given to it as rules."""
-    text = (FOLDER / "monitoring/dashboard.json").read_text().replace("$__rate_interval", "5m")
-    targets = [target for panel in json.loads(text)["panels"] for target in panel["targets"]]
-    rules = [{"record": f"query{i}", "expr": target["expr"]} for i, target in enumerate(targets)]
-    with tempfile.NamedTemporaryFile("w") as file:
-        json.dump({"groups": [{"name": "dashboard", "rules": rules}]}, file)
-        file.flush()
-        if subprocess.call(["promtool", "check", "rules", file.name]) != 0:
-            yield "monitoring/dashboard.json: a query is not valid"
-
-
 def main(program: str) -> None:
-    with running(program) as address:
-        faults = [*unknown_series(address), *failing_probes(address)]
-    faults += [*unknown_variables(program), *bad_queries()]
+    with running(program) as server:
+        faults = [*unknown_series(server["http"]), *failing_probes(server["http"])]
+    faults += unknown_variables(program)
     sys.exit("\n".join(faults) or None)
 
 

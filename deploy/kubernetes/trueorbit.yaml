@@ -46,6 +46,7 @@ spec:
           # Build it from deploy/Dockerfile, push it, and name it here.
           image: trueorbit:0.1.0
           env:
+            # Read once: after a change to this Secret, restart the pods.
             - name: TRUEORBIT_LEDGER
               valueFrom:
                 secretKeyRef:
@@ -80,9 +81,11 @@ spec:
               path: /healthz
               port: http
             timeoutSeconds: 3
+          # Nor here. Every pod would leave the Service at once when the database failed, though
+          # each can still serve the jobs that it knows.
           readinessProbe:
             httpGet:
-              path: /readyz
+              path: /healthz
               port: http
             periodSeconds: 5
             timeoutSeconds: 3
@@ -141,7 +144,7 @@ metadata:
     app.kubernetes.io/name: trueorbit
 spec:
   maxUnavailable: 1
-  # While the database is down no replica is ready, and that must not block a node's drain.
+  # No pod can start while the database is down, and that must not block a node's drain.
   unhealthyPodEvictionPolicy: AlwaysAllow
   selector:
     matchLabels:

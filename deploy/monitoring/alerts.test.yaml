@@ -4,7 +4,9 @@ tests:
   - name: healthy, after a short outage of the database
     interval: 1m
     input_series:
-      - { series: 'up{job="trueorbit"}', values: 1x20 }
+      - { series: 'up{job="pods",instance="a"}', values: 1x20 }
+      - { series: 'trueorbit_build_info{job="pods",instance="a"}', values: 1x20 }
+      - { series: 'up{job="pods",instance="not-ours"}', values: 0x20 }
       - { series: trueorbit_ready, values: 1x14 0 1x4 }
       - { series: trueorbit_ledger_errors_total, values: 0x14 30x5 }
       - { series: 'trueorbit_errors_total{code="UNAVAILABLE"}', values: 0x14 500x5 }
@@ -14,6 +16,21 @@ tests:
       - expr: ALERTS{alertstate="firing"}
         eval_time: 20m
         exp_samples: []
+
+  - name: one replica is down and one was removed, in a job of another name
+    interval: 1m
+    input_series:
+      - { series: 'up{job="pods",instance="a"}', values: 1x20 }
+      - { series: 'trueorbit_build_info{job="pods",instance="a"}', values: 1x20 }
+      - { series: 'up{job="pods",instance="b"}', values: 1x5 0x14 }
+      - { series: 'trueorbit_build_info{job="pods",instance="b"}', values: 1x5 stale }
+      - { series: 'up{job="pods",instance="c"}', values: 1x5 0 stale }
+      - { series: 'trueorbit_build_info{job="pods",instance="c"}', values: 1x5 stale }
+    promql_expr_test:
+      - expr: count by (alertname, instance) (ALERTS{alertstate="firing"})
+        eval_time: 20m
+        exp_samples:
+          - { labels: '{alertname="TrueorbitDown",instance="b"}', value: 1 }
 
   - name: sick
     interval: 1m
@@ -27,12 +44,14 @@ tests:
       - { series: 'trueorbit_errors_total{code="DATA_LOSS"}', values: 0x18 1 1 }
       - { series: 'trueorbit_errors_total{code="RESOURCE_EXHAUSTED"}', values: 0+1x20 }
       - { series: 'trueorbit_errors_total{code="ALREADY_EXISTS"}', values: 0x18 99 99 }
+      - { series: trueorbit_log_lines_dropped_total, values: 0x18 5 5 }
       - { series: 'trueorbit_reload_failing{file="tokens"}', values: 1x20 }
     promql_expr_test:
       - expr: count by (alertname) (ALERTS{alertstate="firing"})
         eval_time: 20m
         exp_samples:
-          - { labels: '{alertname="TrueorbitDown"}', value: 1 }
+          - { labels: '{alertname="TrueorbitDown"}', value: 2 }
+          - { labels: '{alertname="TrueorbitLogDropping"}', value: 1 }
           - { labels: '{alertname="TrueorbitNotReady"}', value: 1 }
           - { labels: '{alertname="TrueorbitLedgerFailing"}', value: 1 }
           - { labels: '{alertname="TrueorbitLedgerSlow"}', value: 1 }

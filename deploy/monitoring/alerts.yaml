@@ -1,9 +1,13 @@
-# Prometheus alerts. TrueorbitDown expects the scrape job to be named trueorbit.
+# Prometheus alerts. The scrape job may have any name, and other targets too.
 groups:
   - name: trueorbit
     rules:
+      # A target is a replica if it lately served our metrics, or if its job is named trueorbit.
       - alert: TrueorbitDown
-        expr: up{job="trueorbit"} == 0 or absent(up{job="trueorbit"})
+        expr: >-
+          (up == 0 and on (job, instance) max_over_time(trueorbit_build_info[1w]))
+          or up{job="trueorbit"} == 0
+          or absent(trueorbit_build_info)
         for: 2m
         labels:
           severity: critical
@@ -59,6 +63,13 @@ groups:
           severity: warning
         annotations:
           summary: Callers keep meeting a limit, which their error message names.
+
+      - alert: TrueorbitLogDropping
+        expr: increase(trueorbit_log_lines_dropped_total[10m]) > 0
+        labels:
+          severity: warning
+        annotations:
+          summary: Log lines are being lost. Check what reads the server's stderr.
 
       - alert: TrueorbitWorkersShareATask
         expr: increase(trueorbit_errors_total{code="ALREADY_EXISTS"}[10m]) > 10

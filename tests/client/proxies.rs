@@ -34,7 +34,7 @@ impl Nginx {
                  access_log off; {paths}
                  server {{
                      listen {front} http2 {listen}; {settings}
-                     location / {{ grpc_pass grpc://{back}; }}
+                     location / {{ grpc_pass grpc://{back}; grpc_read_timeout 1h; }}
                  }}
              }}"
         );

@@ -1,5 +1,7 @@
 //! Starting, stopping, dead peers, and running out of file descriptors.
 
+mod kubernetes;
+
 use std::io::{BufRead, BufReader, Read};
 use std::net::{SocketAddr, TcpStream};
 use std::process::Stdio;
