@@ -2,7 +2,10 @@
 //!
 //! rustls holds certificates to the web's rules, which those made by plain `openssl` commands
 //! break. psql and gRPC's own libraries accept them, and so does this, by the checks in [`plain`].
-#![allow(dead_code, reason = "the client alone uses only a part")]
+#![cfg_attr(
+    not(feature = "server"),
+    allow(dead_code, reason = "the client uses a part")
+)]
 
 mod authorities;
 mod certificate;

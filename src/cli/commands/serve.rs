@@ -12,6 +12,7 @@ use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
 use super::ledger::LedgerArg;
+use crate::cli::shared::stdio;
 use crate::server::{self, Config, Limits, Log, TlsFiles};
 
 const EXAMPLES: &str = "\
@@ -101,7 +102,7 @@ enum LogFormat {
 }
 
 pub(super) fn run(args: Args) -> Result<()> {
-    let log = Log::start(io::stderr()).context("cannot start the log's thread")?;
+    let log = Log::start(stdio::stderr()).context("cannot start the log's thread")?;
     send_events_to(log.clone(), args.log_format, args.log_level)?;
     let outcome = serve(args, log.clone());
     log.drain();

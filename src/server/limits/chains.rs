@@ -13,7 +13,7 @@ use tonic::Status;
 use crate::server::transport::outlet::UNSENT_MESSAGES;
 
 /// A stream can always send a message of this many bytes.
-const LEAST_MESSAGE: u64 = 2 << 10;
+pub const LEAST_MESSAGE: u64 = 2 << 10;
 const A_STREAM: u64 = UNSENT_MESSAGES as u64 * LEAST_MESSAGE;
 
 /// A smaller message costs more to send than to compute.

@@ -7,7 +7,7 @@ use prost::Message as _;
 
 use super::span::Span;
 use crate::proto::ReadResponse;
-use crate::server::limits::chains::{Lease, SMALL_MESSAGE};
+use crate::server::limits::chains::{LEAST_MESSAGE, Lease, SMALL_MESSAGE};
 
 /// The most that comes before a message's values. It keeps them aligned.
 pub const HEAD_BYTES: usize = 96;
@@ -33,9 +33,19 @@ pub fn best_words(span: Span, position: u64, waiting_streams: u64) -> u64 {
         .clamp(SMALL_WORDS, MOST_WORDS)
 }
 
-/// The words that fit `room` bytes. A small message goes even where it does not fit.
-pub fn words_in(room: usize) -> u64 {
-    (room.saturating_sub(HEAD_BYTES) as u64 / 4).max(SMALL_WORDS)
+/// The most words that a message may have, if the peer will take `room` bytes and the budget
+/// allows `allowed`.
+///
+/// It may pass the end of the peer's window, and then stays in memory while the reader stalls. So
+/// it passes by a small message only while memory is plentiful, and otherwise by the least.
+pub fn most_words(room: usize, allowed: u64) -> u64 {
+    let is_plentiful = allowed >= 4 * MOST_WORDS;
+    let least = if is_plentiful {
+        SMALL_MESSAGE
+    } else {
+        LEAST_MESSAGE
+    };
+    (room.saturating_sub(HEAD_BYTES) as u64).clamp(least, allowed) / 4
 }
 
 /// The words of a message at `position` that may have `most`, which is hundreds. They make whole

@@ -58,8 +58,8 @@ impl Reply {
         let Some(slot) = self.outlet.slot(HEAD_BYTES + 4 * best as usize) else {
             return Ok(false);
         };
-        let lease = self.share.lease(|most_bytes| {
-            let most = messages::words_in(slot.room).min(best).min(most_bytes / 4);
+        let lease = self.share.lease(|allowed| {
+            let most = messages::most_words(slot.room, allowed).min(best);
             4 * messages::cut(span, position, most).min(end - position)
         });
         let mut buffer = Buffer::new(lease.bytes / 4);
