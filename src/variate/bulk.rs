@@ -3,8 +3,6 @@
 use super::{Float, Variate, quantile};
 use crate::kernel::Isa;
 
-/// Normals whose tails are gathered together. They stay in the first-level cache.
-const BLOCK: usize = 512;
 /// Tails that are computed at a time: a whole number of vectors on every kernel.
 const TAILS: usize = 8;
 
@@ -28,35 +26,51 @@ fn each<T: Float>(variate: Variate, values: &mut [T]) {
     }
 }
 
-/// One value in 32 is in a tail. All take the centre's formula, and those few are then replaced.
+/// One value in 32 is in a tail. Those keep their words at first, and are gathered into vectors.
 #[inline(always)]
 fn normals<T: Float>(values: &mut [T]) {
-    let (mut places, mut tails) = ([0u16; BLOCK], [[0.25; TAILS]; BLOCK / TAILS]);
-    for block in values.chunks_mut(BLOCK) {
-        let mut count = 0;
-        for (row, start) in block.chunks_mut(64).zip((0..).step_by(64)) {
-            let mut marks = 0u64;
-            for (i, value) in row.iter().enumerate() {
-                marks |= u64::from(value.is_in_tail()) << i;
-            }
-            while marks != 0 {
-                let i = marks.trailing_zeros() as u16;
-                places[count] = start + i;
-                tails.as_flattened_mut()[count] = row[usize::from(i)].point();
-                (count, marks) = (count + 1, marks & (marks - 1));
-            }
-            for value in row {
-                *value = T::round(T::normal_centre(value.point()));
+    let (mut places, mut count) = ([0; TAILS], 0);
+    for start in (0..values.len()).step_by(64) {
+        let mut marks = match values[start..].first_chunk_mut::<64>() {
+            Some(row) => centres(row),
+            None => centres(&mut values[start..]),
+        };
+        while marks != 0 {
+            places[count] = start + marks.trailing_zeros() as usize;
+            (count, marks) = (count + 1, marks & (marks - 1));
+            if count == TAILS {
+                tails(values, &places);
+                count = 0;
             }
         }
-        for (points, places) in tails.iter().zip(places[..count].chunks(TAILS)) {
-            let mut normals = *points;
-            for normal in &mut normals {
-                *normal = quantile::normal_tail(*normal);
-            }
-            for (&place, normal) in places.iter().zip(normals) {
-                block[usize::from(place)] = T::round(normal);
-            }
-        }
+    }
+    for &place in &places[..count] {
+        values[place] = Variate::Normal.of(values[place]);
+    }
+}
+
+/// Converts those of up to 64 values that are not in a tail, and sets a bit for each that is.
+#[inline(always)]
+fn centres<T: Float>(row: &mut [T]) -> u64 {
+    let mut marks = 0;
+    for (i, value) in row.iter_mut().enumerate() {
+        let centre = T::round(T::normal_centre(value.point()));
+        marks |= u64::from(value.is_in_tail()) << i;
+        *value = std::hint::select_unpredictable(value.is_in_tail(), *value, centre);
+    }
+    marks
+}
+
+#[inline(always)]
+fn tails<T: Float>(values: &mut [T], places: &[usize; TAILS]) {
+    let mut points = [0.0; TAILS];
+    for (point, &place) in points.iter_mut().zip(places) {
+        *point = values[place].point();
+    }
+    for point in &mut points {
+        *point = quantile::normal_tail(*point);
+    }
+    for (normal, &place) in points.into_iter().zip(places) {
+        values[place] = T::round(normal);
     }
 }
