@@ -1,5 +1,10 @@
 //! Compiles the proto, and tells the tests which kernels this CPU lacks.
 
+#[cfg(target_arch = "x86_64")]
+#[allow(dead_code)]
+#[path = "src/kernel/simd/features.rs"]
+mod features;
+
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("cargo::rerun-if-changed=proto");
     name_lacking_kernels();
@@ -10,23 +15,18 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 
 /// A test can be shown as ignored only at compile time. Nothing but tests reads these.
 fn name_lacking_kernels() {
-    println!("cargo::rustc-check-cfg=cfg(cpu_lacks_avx2, cpu_lacks_ifma)");
     #[cfg(target_arch = "x86_64")]
-    let kernels = {
-        // What each `detect` in src/kernel/simd asks for.
-        use std::arch::is_x86_feature_detected as has;
-        [
-            ("avx2", has!("avx2") && has!("fma") && has!("bmi2")),
-            (
-                "ifma",
-                has!("avx512f") && has!("avx512ifma") && has!("bmi2"),
-            ),
-        ]
-    };
+    let present = [
+        features::avx2::is_present(),
+        features::avx512::is_present(),
+        features::ifma::is_present(),
+    ];
     #[cfg(not(target_arch = "x86_64"))]
-    let kernels = [("avx2", false), ("ifma", false)];
-    for (kernel, is_present) in kernels {
-        if !is_present {
+    let present = [false; 3];
+    let is_for_x86 = std::env::var("CARGO_CFG_TARGET_ARCH").is_ok_and(|arch| arch == "x86_64");
+    for (kernel, is_present) in ["avx2", "avx512", "ifma"].into_iter().zip(present) {
+        println!("cargo::rustc-check-cfg=cfg(cpu_lacks_{kernel})");
+        if !(is_for_x86 && is_present) {
             println!("cargo::rustc-cfg=cpu_lacks_{kernel}");
         }
     }

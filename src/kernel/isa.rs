@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 use super::simd::Simd;
 use super::simd::portable::Portable;
 #[cfg(target_arch = "x86_64")]
-use super::simd::{avx2::Avx2, ifma::Ifma};
+use super::simd::{avx2::Avx2, avx512::Avx512, ifma::Ifma};
 use crate::error::{Error, Result};
 use crate::text;
 
@@ -23,11 +23,13 @@ pub enum Kernel {
     Avx2,
     /// AVX-512 with IFMA.
     Ifma,
+    /// AVX-512 without IFMA, as on Skylake and Cascade Lake.
+    Avx512,
 }
 
 impl Kernel {
     /// Every kernel, slowest first.
-    pub const ALL: &[Kernel] = &[Kernel::Portable, Kernel::Avx2, Kernel::Ifma];
+    pub const ALL: &[Kernel] = &[Kernel::Portable, Kernel::Avx2, Kernel::Avx512, Kernel::Ifma];
 
     /// The kernel that `TRUEORBIT_KERNEL` names, or else the fastest that this CPU has.
     pub fn selected() -> Result<Kernel> {
@@ -66,7 +68,7 @@ impl FromStr for Kernel {
             .find(|kernel| kernel.to_string() == name)
             .ok_or_else(|| {
                 Error::Kernel(format!(
-                    "kernel {} is unknown: use portable, avx2 or ifma",
+                    "kernel {} is unknown: use portable, avx2, avx512 or ifma",
                     text::quote(typed)
                 ))
             })
@@ -78,6 +80,7 @@ impl fmt::Display for Kernel {
         f.pad(match self {
             Kernel::Portable => "portable",
             Kernel::Avx2 => "avx2",
+            Kernel::Avx512 => "avx512",
             Kernel::Ifma => "ifma",
         })
     }
@@ -89,6 +92,9 @@ pub(crate) enum Isa {
     Portable(Portable),
     #[cfg(target_arch = "x86_64")]
     Avx2(Avx2),
+    /// Orbits need only the second, as they have no code of their own for the first.
+    #[cfg(target_arch = "x86_64")]
+    Avx512(Avx512, Avx2),
     #[cfg(target_arch = "x86_64")]
     Ifma(Ifma),
 }
@@ -110,7 +116,7 @@ impl Isa {
     /// Calls `work`, compiled for this instruction set as far as it is inlined.
     #[inline(always)]
     pub(crate) fn run(self, work: impl FnOnce()) {
-        on_isa!(self, simd => simd.run(work));
+        on_isa!(widest self, simd => simd.run(work));
     }
 
     fn detect(kernel: Kernel) -> Option<Isa> {
@@ -118,6 +124,8 @@ impl Isa {
             Kernel::Portable => Some(Isa::PORTABLE),
             #[cfg(target_arch = "x86_64")]
             Kernel::Avx2 => Avx2::detect().map(Isa::Avx2),
+            #[cfg(target_arch = "x86_64")]
+            Kernel::Avx512 => Some(Isa::Avx512(Avx512::detect()?, Avx2::detect()?)),
             #[cfg(target_arch = "x86_64")]
             Kernel::Ifma => Ifma::detect().map(Isa::Ifma),
             #[cfg(not(target_arch = "x86_64"))]
@@ -127,12 +135,22 @@ impl Isa {
 }
 
 /// Evaluates `$work` with `$simd` bound to the instruction set, whose type differs in each case.
+///
+/// AVX-512 without IFMA counts as AVX2, unless `widest` comes first.
 macro_rules! on_isa {
+    (widest $isa:expr, $simd:ident => $work:expr) => {
+        on_isa!($isa, $simd, Isa::Avx512($simd, _) => $work)
+    };
     ($isa:expr, $simd:ident => $work:expr) => {
+        on_isa!($isa, $simd, Isa::Avx512(_, $simd) => $work)
+    };
+    ($isa:expr, $simd:ident, $avx512:pat => $work:expr) => {
         match $isa {
             Isa::Portable($simd) => $work,
             #[cfg(target_arch = "x86_64")]
             Isa::Avx2($simd) => $work,
+            #[cfg(target_arch = "x86_64")]
+            $avx512 => $work,
             #[cfg(target_arch = "x86_64")]
             Isa::Ifma($simd) => $work,
         }

@@ -16,7 +16,9 @@ mod simd;
 #[cfg(test)]
 mod testing;
 
-pub(crate) use chain::{LINK_WORDS, Link, WARM_UP_WORDS, expand_links};
+pub(crate) use chain::{
+    HEAD_WORDS, LINK_WORDS, Link, WARM_UP_WORDS, expand_head, expand_links, links_at_once,
+};
 pub(crate) use crew::Crew;
 pub(crate) use isa::Isa;
 pub use isa::Kernel;

@@ -14,11 +14,24 @@ pub(super) fn rng() -> rand_pcg::Pcg64 {
 }
 
 /// Makes a test for each instruction set from each generic function. A set that the CPU lacks shows
-/// as ignored.
+/// as ignored. As in `on_isa`, AVX-512 without IFMA counts only after `widest`.
 macro_rules! on_each_simd {
-    ($($test:ident),+ $(,)?) => {$(
+    (widest $($test:ident),+ $(,)?) => {$(
+        on_each_simd!($test with
+            #[test]
+            #[cfg(target_arch = "x86_64")]
+            #[cfg_attr(cpu_lacks_avx512, ignore = "this CPU lacks AVX-512")]
+            fn avx512() {
+                super::$test(<simd::avx512::Avx512>::detect().expect("the CPU has AVX-512"));
+            }
+        );
+    )+};
+    ($($test:ident),+ $(,)?) => { $(on_each_simd!($test with);)+ };
+    ($test:ident with $($more:item)?) => {
         mod $test {
             use crate::kernel::simd;
+
+            $($more)?
 
             #[test]
             fn portable() {
@@ -39,6 +52,6 @@ macro_rules! on_each_simd {
                 super::$test(simd::ifma::Ifma::detect().expect("the CPU has IFMA"));
             }
         }
-    )+};
+    };
 }
 pub(super) use on_each_simd;

@@ -3,7 +3,7 @@
 use super::StreamId;
 use super::scatter::{self, BATCH};
 use crate::error::Result;
-use crate::kernel::{Crew, Isa, LINK_WORDS, Link, expand_links};
+use crate::kernel::{Crew, HEAD_WORDS, Isa, LINK_WORDS, Link, expand_head, expand_links};
 
 /// How many words a chain has.
 pub(super) const WORDS: u64 = 1 << 53;
@@ -25,18 +25,30 @@ pub(super) fn read(
 ) -> Result<()> {
     let (links, rest) = out.as_chunks_mut();
     assert!(start.is_multiple_of(LINK_WORDS as u64) && rest.is_empty());
-    let first = 1 + start / LINK_WORDS as u64;
+    let first = link_at(start);
     crew.each(links.chunks_mut(LINKS_A_JOB).enumerate(), |(job, links)| {
         read_links(id, first + (job * LINKS_A_JOB) as u64, links, isa);
         finish(links.as_flattened_mut());
     })
 }
 
+/// The first words of the link that starts at position `start`.
+pub(super) fn read_head(id: StreamId, start: u64) -> [u32; HEAD_WORDS] {
+    expand_head(id.family(), scatter::minus_d_of(id, link_at(start)))
+}
+
+fn link_at(position: u64) -> u64 {
+    1 + position / LINK_WORDS as u64
+}
+
 fn read_links(id: StreamId, first: u64, links: &mut [Link], isa: Isa) {
     let mut minus_ds = [0; BATCH];
     for (links, first) in links.chunks_mut(BATCH).zip((first..).step_by(BATCH)) {
         let minus_ds = &mut minus_ds[..links.len()];
-        scatter::minus_ds(id, first, minus_ds);
+        isa.run(
+            #[inline(always)]
+            || scatter::minus_ds(id, first, minus_ds),
+        );
         expand_links(isa, id.family(), minus_ds, links);
     }
 }

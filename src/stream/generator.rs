@@ -3,12 +3,11 @@
 use std::fmt;
 
 use super::chain::Finish;
+use super::window::{self, Window};
 use super::{Checkpoint, Layout, StreamId, chain, scatter};
 use crate::error::{Error, Result};
 use crate::kernel::{Crew, Expansion, Isa, Kernel, LINK_WORDS, WARM_UP_WORDS};
 
-/// Short reads come from a window of this many words: enough links to fill every vector lane.
-const WINDOW: usize = 16 * LINK_WORDS;
 const WARM_UP: u64 = WARM_UP_WORDS as u64;
 
 /// Computes the words of a stream, with no server.
@@ -27,9 +26,8 @@ pub struct Generator {
     threads: usize,
     /// The root computed so far, for the orbit layout. A chain has no state.
     orbit: Option<Expansion>,
-    /// Words from `window_start` on, all before `end`.
-    window: Vec<u32>,
-    window_start: u64,
+    /// Its words are all before `end`.
+    window: Window,
 }
 
 impl Generator {
@@ -57,8 +55,7 @@ impl Generator {
             kernel: None,
             threads: 1,
             orbit,
-            window: Vec::new(),
-            window_start: 0,
+            window: Window::default(),
         }
     }
 
@@ -92,7 +89,7 @@ impl Generator {
     pub fn with_limit(mut self, words: u64) -> Self {
         if let Some(orbit) = &mut self.orbit {
             self.end = words.min(Self::MAX_ORBIT_WORDS);
-            self.window.clear();
+            self.window = Window::default();
             orbit.set_limit(self.end + WARM_UP);
         }
         self
@@ -100,7 +97,7 @@ impl Generator {
 
     /// About the most bytes that a generator holds while it reads up to position `end`.
     pub fn peak_memory(layout: Layout, end: u64) -> u64 {
-        let window = size_of::<[u32; WINDOW]>() as u64;
+        let window = size_of::<[u32; window::WORDS]>() as u64;
         match layout {
             Layout::Chain => window,
             Layout::Orbit => {
@@ -191,7 +188,8 @@ impl Generator {
     #[inline]
     pub(super) fn next_words<const N: usize>(&mut self) -> Result<[u32; N]> {
         if let Some(&words) = self
-            .window_from(self.position)
+            .window
+            .from(self.position)
             .and_then(<[u32]>::first_chunk)
         {
             self.position += N as u64;
@@ -200,8 +198,13 @@ impl Generator {
         let mut words = [0; N];
         self.fill(&mut words)?;
         // Whoever draws a word at a time will do so again.
-        if self.orbit.is_some() {
-            self.load_window(self.position)?;
+        if let Some(orbit) = &self.orbit {
+            // Only words that are ready, so that the window never causes a long step.
+            let count = self.ready().min(window::WORDS as u64) as usize;
+            orbit.read(
+                WARM_UP + self.position,
+                self.window.load(self.position, count),
+            );
         }
         Ok(words)
     }
@@ -221,45 +224,27 @@ impl Generator {
         Crew::new(self.threads)
     }
 
-    #[inline]
-    fn window_from(&self, position: u64) -> Option<&[u32]> {
-        let skip = usize::try_from(position.wrapping_sub(self.window_start)).ok()?;
-        self.window.get(skip..)
-    }
-
     /// Whole windows go straight to `out`, and the ragged ends through the window.
     fn fill_chain(&mut self, mut out: &mut [u32], finish: Finish) -> Result<()> {
         let mut position = self.position;
         while !out.is_empty() {
-            let count = if let Some(held @ [_, ..]) = self.window_from(position) {
+            let count = if let Some(held @ [_, ..]) = self.window.from(position) {
                 let count = held.len().min(out.len());
                 out[..count].copy_from_slice(&held[..count]);
                 finish(&mut out[..count]);
                 count
-            } else if out.len() >= WINDOW && position.is_multiple_of(LINK_WORDS as u64) {
-                let count = out.len() - out.len() % WINDOW;
+            } else if out.len() >= window::WORDS && position.is_multiple_of(LINK_WORDS as u64) {
+                let count = out.len() - out.len() % window::WORDS;
                 let (isa, crew) = (self.isa()?, self.crew());
                 chain::read(self.id, position, &mut out[..count], isa, crew, finish)?;
                 count
             } else {
-                self.load_window(position - position % LINK_WORDS as u64)?;
+                self.window
+                    .load_chain(self.id, position, out.len(), self.isa()?)?;
                 0
             };
             position += count as u64;
             out = &mut out[count..];
-        }
-        Ok(())
-    }
-
-    /// Loads only words that are ready, so that the window never causes a long step.
-    fn load_window(&mut self, start: u64) -> Result<()> {
-        let isa = self.isa()?;
-        let count = self.ready_end().saturating_sub(start).min(WINDOW as u64);
-        self.window.resize(count as usize, 0);
-        self.window_start = start;
-        match &self.orbit {
-            Some(orbit) => orbit.read(WARM_UP + start, &mut self.window),
-            None => chain::read(self.id, start, &mut self.window, isa, Crew::new(1), &|_| ())?,
         }
         Ok(())
     }

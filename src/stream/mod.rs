@@ -8,6 +8,7 @@ mod orbit;
 mod rng;
 mod scatter;
 mod variates;
+mod window;
 
 pub use checkpoint::Checkpoint;
 pub use generator::Generator;

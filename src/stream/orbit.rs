@@ -1,9 +1,9 @@
 //! One seed's orbit, as words.
 
 use super::Generator;
+use crate::cubic::Seed;
 use crate::error::{Error, Result};
-use crate::kernel::{Crew, Expansion, Isa};
-use crate::{Kernel, Seed};
+use crate::kernel::{Crew, Expansion, Isa, Kernel};
 
 /// The words of any seed's orbit: the paper's bits with nothing dropped, first bit on top.
 ///

@@ -26,43 +26,67 @@ pub(crate) fn seed_of(id: StreamId, link: u64) -> Seed {
 
 /// `-d` for that seed.
 pub(crate) fn minus_d_of(id: StreamId, link: u64) -> u128 {
-    let mut minus_d = [0];
-    minus_ds(id, link, &mut minus_d);
-    minus_d[0]
+    let (c, mut value) = (id.family().coefficient(), halves(id, link));
+    loop {
+        value = permute(value, c as u64);
+        if whole(value) < c {
+            return whole(value) + 1;
+        }
+    }
 }
 
-/// `-d` for the seeds of links `first`, `first + 1`, ….
+/// `-d` for the seeds of links `first`, `first + 1`, …. It is inlined to become vector code.
+#[inline(always)]
 pub(super) fn minus_ds(id: StreamId, first: u64, values: &mut [u128]) {
     let c = id.family().coefficient();
     // Whether a value needs another pass is a coin toss, so a work list stands in for a branch.
-    let mut pending: [usize; BATCH] = std::array::from_fn(|i| i);
+    let mut places: [u8; BATCH] = std::array::from_fn(|i| i as u8);
+    let (mut lefts, mut rights) = ([0; BATCH], [0; BATCH]);
     let mut count = values.len();
-    for (value, link) in values.iter_mut().zip(first..) {
-        *value = u128::from(id.task()) << LINK_BITS | u128::from(link);
+    for i in 0..count {
+        (lefts[i], rights[i]) = halves(id, first + i as u64);
     }
     while count > 0 {
-        for slot in 0..std::mem::take(&mut count) {
-            let i = pending[slot];
-            values[i] = permute(values[i], c as u64);
-            pending[count] = i;
-            count += usize::from(values[i] >= c);
+        let eights = lefts.as_chunks_mut::<8>().0.iter_mut();
+        for (lefts, rights) in eights
+            .zip(rights.as_chunks_mut::<8>().0)
+            .take(count.div_ceil(8))
+        {
+            for i in 0..8 {
+                (lefts[i], rights[i]) = permute((lefts[i], rights[i]), c as u64);
+            }
         }
-    }
-    for value in values {
-        *value += 1;
+        for i in 0..std::mem::take(&mut count) {
+            let value = whole((lefts[i], rights[i]));
+            values[usize::from(places[i])] = value + 1;
+            (places[count], lefts[count], rights[count]) = (places[i], lefts[i], rights[i]);
+            count += usize::from(value >= c);
+        }
     }
 }
 
-fn permute(value: u128, key: u64) -> u128 {
-    let (mut left, mut right) = ((value >> 48) as u64, value as u64 & HALF);
-    for step in 1..=4 {
-        let noise = mix(right.wrapping_add(key.wrapping_add(GOLDEN.wrapping_mul(step))));
-        (left, right) = (right, left ^ (noise & HALF));
-    }
+/// The halves of `task · 2⁴⁷ + link`.
+#[inline(always)]
+fn halves(id: StreamId, link: u64) -> (u64, u64) {
+    (id.task() >> 1, (id.task() & 1) << LINK_BITS | link)
+}
+
+#[inline(always)]
+fn whole((left, right): (u64, u64)) -> u128 {
     u128::from(left) << 48 | u128::from(right)
 }
 
+#[inline(always)]
+fn permute((mut left, mut right): (u64, u64), key: u64) -> (u64, u64) {
+    for step in 1..5 {
+        let noise = mix(right.wrapping_add(key.wrapping_add(GOLDEN.wrapping_mul(step))));
+        (left, right) = (right, left ^ (noise & HALF));
+    }
+    (left, right)
+}
+
 /// The SplitMix64 finalizer.
+#[inline(always)]
 fn mix(z: u64) -> u64 {
     let z = (z ^ z >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     let z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);

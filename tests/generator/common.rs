@@ -24,6 +24,12 @@ macro_rules! on_each_kernel {
             }
 
             #[test]
+            #[cfg_attr(cpu_lacks_avx512, ignore = "this CPU lacks AVX-512")]
+            fn avx512() {
+                super::$test(Kernel::Avx512);
+            }
+
+            #[test]
             #[cfg_attr(cpu_lacks_ifma, ignore = "this CPU lacks AVX-512 IFMA")]
             fn ifma() {
                 super::$test(Kernel::Ifma);

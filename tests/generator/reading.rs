@@ -115,3 +115,16 @@ fn an_orbit_keeps_what_it_has_computed() {
     assert!(generator.ready() > 9000);
     assert_eq!(generator.prepare(9000, &|| true), Ok(()));
 }
+
+#[test]
+fn a_first_read_of_any_length_from_anywhere_in_a_link_is_right() {
+    let words = take(&mut generator(CHAIN), 8192);
+    for start in (0..40).chain([127, 128, 129, 1000, 1023, 2047]) {
+        for len in [1, 2, 31, 32, 33, 128, 512, 2047, 2049] {
+            let mut generator = generator(CHAIN);
+            generator.seek(start as u64).unwrap();
+            assert_eq!(take(&mut generator, len), words[start..][..len]);
+            assert_eq!(take(&mut generator, len), words[start + len..][..len]);
+        }
+    }
+}

@@ -1,71 +1,84 @@
 //! A root of `x³ + cx - m` as the long division `(m - x³) / c`, whose dividend is made on the way.
 //!
-//! Write `β = 2^BITS`, `K = LIMBS` and `X = Σ xₖ β⁻ᵏ`. Column `k` of `X³` holds only limbs before
-//! `xₖ`. As `c > 2⁹⁵` is far larger than a limb, later columns hardly move `xₖ`.
+//! Write `β = 2^BITS` and `X = Σ xₖ β⁻ᵏ`. Column `k` of `X³` holds only limbs before `xₖ`. As
+//! `c > 2⁹⁵` is far larger than a limb, later columns hardly move `xₖ`. It takes `K` columns.
 //!
 //! Two identities bring the products down from `3K²/4` to `3K²/8`:
 //!
-//! - With `s` the square, `xᵢsⱼ + xⱼsᵢ = (xᵢ + xⱼ)(sᵢ + sⱼ) - xᵢsᵢ - xⱼsⱼ`, and the last two terms
-//!   come from a running sum.
-//! - With `X = A + B` and `A` the first `H = K/2` limbs, `X³ ≈ A·A² + B·3A²`. So only `A` is
-//!   squared, and each `sᵢ` is tripled once its partners all lie in `B`.
+//! - With `X = A + B` and `A` the first `K/2` limbs, `X³ ≈ (A + 3B) A²`. So only `A` is squared.
+//!   Call the limbs of that square `sᵢ`, and let `yᵢ` be `xᵢ` within `A` and `3xᵢ` after it.
+//! - `yᵢsⱼ + yⱼsᵢ = (yᵢ + yⱼ)(sᵢ + sⱼ) - yᵢsᵢ - yⱼsⱼ`, and the last two terms are in a running sum.
 //!
 //! # Invariant
 //!
 //! After limb `k`, the divider holds exactly `R = (m - cX - T) βᵏ`, where `T` is the sum of columns
-//! up to `k` of the cube, and `-c/2 < R < 3c/2`. This needs each `xᵢ` and `sᵢ` to be below `β`. A
-//! lane where one is not is *unsettled*.
+//! up to `k` of the cube, and `-2⁻¹⁹ < R / c < 1 + 2⁻¹⁹`. Each `sᵢ` is below `β + 2¹⁰`. This needs
+//! `0 ≤ xᵢ < β`, and a lane where that fails is *unsettled*.
 //!
 //! # Error bound
 //!
-//! At the end, the columns dropped from the square and from the cube are each below `(K + 2) β¹⁻ᴷ`,
-//! and `3AB² + B³ < 4β¹⁻ᴷ`. So `0 ≤ X³ - T < 2⁹ β¹⁻ᴷ`, which is under `2⁻²⁶ c β⁻ᴷ`. Since
-//! `f(X) = X³ - T - R β⁻ᴷ` and `f' ≥ c`, the root is between `X - β⁻ᴷ` and `X + 2β⁻ᴷ`. Its bits
-//! are therefore those of `X`, unless the guard bits at the end of `X` are all zeros or all ones.
-//! Then too the lane is unsettled.
+//! In units of `β¹⁻ᴷ`, what is left out of the square is below `2⁹ + K`, the columns dropped from the
+//! cube are below `2K + 4`, and `3AB² + B³ < 4`. So `0 ≤ X³ - T < 2¹⁰ β¹⁻ᴷ`, and that over `c` is
+//! below `2⁻⁸⁵ β¹⁻ᴷ`. Let `δ` be the unit of the last limb of `X`, and `ε` the greater of `δ` and twice that.
+//!
+//! Since `f(X) = X³ - T - R β⁻ᵏ` and `f' ≥ c`, the root is between `X - ε` and `X + δ + ε`. Its bits are
+//! therefore those of `X`, unless the guard bits at the end of `X` are within `ε` of a carry. Then
+//! too the lane is unsettled.
 
-use std::ops::Add;
+use std::ops::{Add, Range};
 
 use super::arithmetic::Limbs;
 use super::output::write_links;
-use super::{LINK_WORDS, Link, ROOT_BITS};
+use super::root_bits;
 use crate::kernel::memory::prefetch;
-use crate::kernel::simd::Simd;
 
 /// Room for the limbs of any instruction set, counted from 1.
-const SLOTS: usize = 160;
+const SLOTS: usize = 90;
+/// Bits past the last word that must be above the error. With no more, one link in 2¹⁵ is unsettled.
+const LEAST_GUARD_BITS: usize = 16;
+/// Steps of the next columns that come between two divisions, which would else leave the CPU idle.
+const LEAD: usize = 8;
 
-/// Limb `i` of the root and of its square.
+/// `yᵢ` and `sᵢ`, as factors.
 #[derive(Clone, Copy)]
-pub(super) struct Slot<V> {
-    pub(super) x: V,
+struct Slot<V> {
+    y: V,
     s: V,
 }
 
-pub(super) type Slots<S> = [Slot<<S as Simd>::Vector>; SLOTS];
-
-/// Writes the link of each `m`, and calls `unsettled(c, m, link)` for those that it cannot prove.
-pub(super) fn expand<S: Limbs>(
+/// Writes the first `WORDS` words of the link of each `m`, and calls `unsettled(c, m, words)` for
+/// those that it cannot prove.
+pub(super) fn expand<S: Limbs, const WORDS: usize>(
     simd: S,
     c: u128,
     ms: &[u128],
-    links: &mut [Link],
-    mut unsettled: impl FnMut(u128, u128, &mut Link),
+    links: &mut [[u32; WORDS]],
+    mut unsettled: impl FnMut(u128, u128, &mut [u32]),
 ) {
     assert_eq!(ms.len(), links.len());
     simd.run(
         #[inline(always)]
         || {
             let (zero, blank) = (simd.splat(0), simd.divider(c));
-            let mut slots = [Slot { x: zero, s: zero }; SLOTS];
+            let (mut slots, mut limbs) = ([Slot { y: zero, s: zero }; SLOTS], [zero; SLOTS]);
             for (ms, links) in ms.chunks(S::LANES).zip(links.chunks_mut(S::LANES)) {
                 let m = |lane: usize| ms.get(lane).copied().unwrap_or(0);
                 let low = simd.build(|lane| m(lane) as u64);
                 let high = simd.build(|lane| (m(lane) >> 64) as u64);
                 let mut divider = blank;
                 simd.start(&mut divider, low, high);
-                let doubts = simd.lanes(find_limbs(simd, divider, &mut slots, &links[0][0]));
-                write_links(simd, &slots, links);
+                let division = Division {
+                    simd,
+                    divider,
+                    slots: &mut slots,
+                    limbs: &mut limbs,
+                    out: &links[0],
+                    spill: zero,
+                    diagonal: simd.zero(),
+                    excess: zero,
+                };
+                let doubts = simd.lanes(division.find_limbs());
+                write_links(simd, &limbs, links);
                 for ((&m, link), doubt) in ms.iter().zip(links).zip(doubts) {
                     if doubt != 0 {
                         unsettled(c, m, link);
@@ -76,128 +89,177 @@ pub(super) fn expand<S: Limbs>(
     );
 }
 
-/// Fills `slots[1..=LIMBS]`. Returns a vector that is zero in each settled lane.
-#[inline(always)]
-fn find_limbs<S: Limbs>(
-    simd: S,
-    mut divider: S::Divider,
-    slots: &mut Slots<S>,
-    out: &u32,
-) -> S::Vector {
-    let (zero, one) = (simd.splat(0), simd.splat(1));
-    let first = simd.divide(&mut divider, zero, zero, simd.zero());
-    (slots[0].s, slots[1].x) = (zero, first);
-    let mut division = Division {
-        simd,
-        divider,
-        slots,
-        out,
-        spill: zero,
-        diagonal: simd.zero(),
-        all_limbs: first,
-    };
-    // The ranges are apart so that each is compiled without the branches of the others.
-    let (half, end) = (S::LIMBS / 2, S::LIMBS.div_ceil(2));
-    division.two_limbs(1);
-    for middle in 2..half / 2 {
-        division.two_limbs(middle);
-    }
-    for middle in half / 2..half / 2 + 3 {
-        division.two_limbs(middle);
-    }
-    for middle in half / 2 + 3..end {
-        division.two_limbs(middle);
-    }
-    if S::LIMBS % 2 == 0 {
-        division.two_limbs(end);
-    }
-
-    let guard = simd.splat((1 << (S::LIMBS * S::BITS - ROOT_BITS)) - 1);
-    let is_at_edge = (((division.slots[S::LIMBS].x + one) & guard) - one - one) >> 63;
-    division.all_limbs >> S::BITS | is_at_edge
-}
-
-struct Division<'a, S: Limbs> {
+struct Division<'a, S: Limbs, const WORDS: usize> {
     simd: S,
     divider: S::Divider,
-    slots: &'a mut Slots<S>,
-    /// The first word of the lanes' links.
-    out: &'a u32,
+    slots: &'a mut [Slot<S::Vector>; SLOTS],
+    /// Each `xᵢ`.
+    limbs: &'a mut [S::Vector; SLOTS],
+    /// The first of the lanes' links.
+    out: &'a [u32; WORDS],
     /// The low part of the square's last column.
     spill: S::Vector,
-    /// `-Σ xᵢsᵢ` over the slots from 2 on whose `s` is final.
+    /// `Σ yᵢsᵢ` over the slots that the last column took in pairs.
     diagonal: S::Column,
-    /// Every limb, or-ed together.
-    all_limbs: S::Vector,
+    /// Every limb's excess, or-ed together.
+    excess: S::Vector,
 }
 
-impl<S: Limbs> Division<'_, S> {
-    /// Finds limbs `2 middle` and `2 middle + 1`. Their columns share each load.
+impl<S: Limbs, const WORDS: usize> Division<'_, S, WORDS> {
+    const BITS_NEEDED: usize = root_bits(WORDS) + LEAST_GUARD_BITS;
+    const LIMBS: usize = Self::BITS_NEEDED.div_ceil(S::BITS);
+    /// `K`, which is `LIMBS` or one less.
+    const COLUMNS: usize = (Self::BITS_NEEDED - 85).div_ceil(S::BITS) + 1;
+    /// The limbs of `A`.
+    const HALF: usize = Self::COLUMNS / 2;
+    const GUARD_BITS: usize = Self::LIMBS * S::BITS - root_bits(WORDS);
+    /// `ε`, in units of the last limb.
+    const ERROR: u64 = 1 << ((Self::LIMBS + 1 - Self::COLUMNS) * S::BITS).saturating_sub(84);
+
+    /// Fills `limbs[1..=LIMBS]`. Returns a vector that is zero in each settled lane.
     #[inline(always)]
-    fn two_limbs(&mut self, middle: usize) {
-        let (simd, k, half) = (self.simd, 2 * middle, S::LIMBS / 2);
-        let Slot { x, .. } = self.slots[middle];
-        // Two cache lines of the links each time, so that writing them will not wait for memory.
-        if 32 * middle <= S::LANES * LINK_WORDS {
-            prefetch(self.out, 32 * middle - 32);
-            prefetch(self.out, 32 * middle - 16);
+    fn find_limbs(mut self) -> S::Vector {
+        const { assert!(Self::GUARD_BITS <= S::BITS && Self::LIMBS < SLOTS) };
+        let (simd, turn) = (self.simd, Self::HALF / 2 + 1);
+        self.divide(1, simd.zero());
+        // The first and last are apart, so that the loop has none of their branches.
+        self.two_early_limbs(1);
+        for middle in 2..turn - 1 {
+            self.two_early_limbs(middle);
+        }
+        self.two_early_limbs(turn - 1);
+        self.finish_square(turn);
+        self.late_limbs(turn);
+        if Self::LIMBS > Self::COLUMNS {
+            self.divide(Self::LIMBS, simd.zero());
         }
 
-        let reach = (middle - 1).min(half - middle);
-        let [even, mut odd_square] = self.two_columns(middle, reach, square_factors);
-        let carry = self.settle_square(k, simd.add_product(simd.add(even, even), x, x));
-        if k > half {
-            self.triple(k - half - 1);
-        }
-        let (mut even, mut odd) = (simd.zero(), simd.zero());
+        let margin = simd.splat(Self::ERROR);
+        let guard = (self.limbs[Self::LIMBS] + margin) & simd.splat((1 << Self::GUARD_BITS) - 1);
+        self.excess >> S::BITS | (guard - margin - margin) >> 63
+    }
+
+    /// Finds limbs `2 middle` and `2 middle + 1` while the square is still growing with them.
+    #[inline(always)]
+    fn two_early_limbs(&mut self, middle: usize) {
+        let (simd, k) = (self.simd, 2 * middle);
+        let [even_square, mut odd_square] = self.square_columns(middle);
+        let carry = self.settle_square(k, even_square);
+        let [mut even, mut odd] = [simd.zero(); 2];
         if middle >= 2 {
-            [even, odd] = self.two_columns(middle, middle - 2, cube_factors);
-            even = simd.add_product(even, x + x, self.slots[middle].s);
+            [even, odd] = self.add_pairs([even, odd], middle, 0..middle - 2, cube_factors);
+            even = self.add_middle(even, middle);
         }
-        self.next_limb(k, carry, even);
-        if k == S::LIMBS {
-            return;
-        }
+        self.early_limb(k, carry, even);
 
-        if k <= half {
+        if k <= Self::HALF {
             odd_square = self.add_pair(odd_square, 1, k, square_factors);
         }
         let carry = self.settle_square(k + 1, simd.add(odd_square, odd_square));
-        if k >= half + 3 {
-            // This pair was summed before its slot was tripled.
-            odd = simd.sub(
-                odd,
-                self.add_pair(simd.zero(), k - half, half + 1, cube_factors),
-            );
-            self.triple(k - half);
-            odd = self.add_pair(odd, k - half, half + 1, cube_factors);
-        } else if k >= half {
-            self.triple(k - half);
-        }
         if middle >= 2 {
             odd = self.add_pair(odd, 2, k - 1, cube_factors);
         }
-        self.next_limb(k + 1, carry, odd);
+        self.early_limb(k + 1, carry, odd);
     }
 
-    /// Sums the pairs `i < j` within `reach` of `middle`, for `i + j = 2 middle` and for one more.
+    /// Finds `x[k]`, given the pairs of column `k` of the cube but for `(1, k - 1)`.
     ///
-    /// It works outwards, so that the newest limbs are needed last.
+    /// That pair is multiplied plainly, as `s[k - 1]` still waits for its carry. The divider makes
+    /// up for the carry that the last column missed.
     #[inline(always)]
-    fn two_columns(
+    fn early_limb(&mut self, k: usize, carry: S::Vector, pairs: S::Column) {
+        let (simd, first, last) = (self.simd, self.slots[1], self.slots[k - 1]);
+        if k >= 4 {
+            self.add_to_diagonal(k - 2);
+        }
+        let mut column = simd.sub(pairs, self.diagonal);
+        if k >= 3 {
+            column = simd.add_product(column, first.s, last.y);
+        }
+        simd.owe(&mut self.divider, carry, first.y);
+        self.divide(k, simd.add_product(column, first.y, last.s));
+    }
+
+    /// With `A` known, takes in the square's columns from `2 turn` on. Every `s` is then final.
+    #[inline(always)]
+    fn finish_square(&mut self, turn: usize) {
+        let (simd, waiting) = (self.simd, self.slots[2 * turn - 2].s);
+        for middle in turn..Self::HALF + 1 {
+            let [even, odd] = self.square_columns(middle);
+            self.settle_square(2 * middle, even);
+            self.settle_square(2 * middle + 1, simd.add(odd, odd));
+        }
+        let carry = self.slots[2 * turn - 2].s - waiting;
+        simd.owe(&mut self.divider, carry, self.slots[1].y);
+        self.add_to_diagonal(1);
+        self.add_to_diagonal(2 * turn - 2);
+    }
+
+    /// Finds the limbs from `2 turn` on, once the square is known.
+    #[inline(always)]
+    fn late_limbs(&mut self, turn: usize) {
+        let (zero, lead) = ([self.simd.zero(); 2], LEAD.min(turn - 2));
+        let pairs = self.add_pairs(zero, turn, 0..turn - 1, cube_factors);
+        let mut odd = self.even_late_limb(turn, pairs);
+        for middle in turn + 1..Self::HALF + 1 {
+            let pairs = self.add_pairs(zero, middle, 0..lead, cube_factors);
+            self.divide(2 * middle - 1, odd);
+            let pairs = self.add_pairs(pairs, middle, lead..middle - 1, cube_factors);
+            odd = self.even_late_limb(middle, pairs);
+        }
+        if Self::COLUMNS % 2 == 1 {
+            self.divide(Self::COLUMNS, odd);
+        }
+    }
+
+    /// Finds limb `2 middle` from the pairs around `middle`, and returns the next column.
+    #[inline(always)]
+    fn even_late_limb(&mut self, middle: usize, [even, odd]: [S::Column; 2]) -> S::Column {
+        let (simd, k) = (self.simd, 2 * middle);
+        self.add_to_diagonal(k - 1);
+        self.divide(k, simd.sub(self.add_middle(even, middle), self.diagonal));
+        self.add_to_diagonal(k);
+        simd.sub(self.add_pair(odd, 1, k, cube_factors), self.diagonal)
+    }
+
+    /// Column `2 middle` of the square, and half of the next but for the pair `(1, 2 middle)`.
+    #[inline(always)]
+    fn square_columns(&self, middle: usize) -> [S::Column; 2] {
+        let (simd, y) = (self.simd, self.slots[middle].y);
+        let reach = (middle - 1).min(Self::HALF - middle);
+        let [even, odd] = self.add_pairs([simd.zero(); 2], middle, 0..reach, square_factors);
+        [simd.add_product(simd.add(even, even), y, y), odd]
+    }
+
+    /// Adds the term of the cube's column `2 middle` that has no partner: twice, as it is in the
+    /// diagonal too.
+    #[inline(always)]
+    fn add_middle(&self, sum: S::Column, middle: usize) -> S::Column {
+        // Two cache lines of the links each time, so that writing them will not wait for memory.
+        if 32 * (middle - 1) <= S::LANES * WORDS {
+            prefetch(&self.out[0], 32 * middle - 64);
+            prefetch(&self.out[0], 32 * middle - 48);
+        }
+        let Slot { y, s } = self.slots[middle];
+        self.simd.add_product(sum, y + y, s)
+    }
+
+    /// Adds the pairs `(i, middle + 1 + step)` to columns `2 middle` and `2 middle + 1`, which share
+    /// each load. It works outwards, so that the newest limbs are needed last.
+    #[inline(always)]
+    fn add_pairs(
         &self,
+        [mut even, mut odd]: [S::Column; 2],
         middle: usize,
-        reach: usize,
+        steps: Range<usize>,
         factors: impl Factors<S::Vector>,
     ) -> [S::Column; 2] {
-        let simd = self.simd;
-        let (lefts, rights) = (
-            &self.slots[middle - reach..][..reach],
-            &self.slots[middle + 1..][..reach],
-        );
-        let (mut even, mut odd, mut inner) = (simd.zero(), simd.zero(), self.slots[middle]);
-        for d in 0..reach {
-            let (left, right) = (lefts[reach - 1 - d], rights[d]);
+        let (simd, count) = (self.simd, steps.end - steps.start);
+        let lefts = &self.slots[middle - steps.end..][..count];
+        let rights = &self.slots[middle + 1 + steps.start..][..count];
+        let mut inner = self.slots[middle - steps.start];
+        for step in 0..count {
+            let (left, right) = (lefts[count - 1 - step], rights[step]);
             let ([a, b], [c, d]) = (factors(left, right), factors(inner, right));
             (even, odd) = (simd.add_product(even, a, b), simd.add_product(odd, c, d));
             inner = left;
@@ -224,48 +286,25 @@ impl<S: Limbs> Division<'_, S> {
         let [top, middle, bottom] = simd.split(column);
         let sum = middle + std::mem::replace(&mut self.spill, bottom);
         let carry = top + (sum >> S::BITS);
-        let Slot { x, s } = self.slots[k - 2];
-        self.slots[k - 1].s = sum & simd.splat((1 << S::BITS) - 1);
-        self.slots[k - 2].s = s + carry;
-        self.all_limbs = self.all_limbs | (s + carry);
-        if k >= 4 {
-            self.diagonal = simd.sub(self.diagonal, simd.add_product(simd.zero(), x, s + carry));
-        }
+        self.slots[k - 1].s = simd.factor(sum & simd.splat((1 << S::BITS) - 1));
+        self.slots[k - 2].s = self.slots[k - 2].s + carry;
         carry
     }
 
-    /// Turns `s[i]` into limb `i` of three times the square. Limb 0 of that joins the divisor.
     #[inline(always)]
-    fn triple(&mut self, i: usize) {
-        let simd = self.simd;
-        let (Slot { x, s }, next) = (self.slots[i], self.slots[i + 1].s);
-        let tripled =
-            ((s + s + s) & simd.splat((1 << S::BITS) - 1)) + ((next + next + next) >> S::BITS);
-        self.slots[i].s = tripled;
-        self.all_limbs = self.all_limbs | tripled;
-        if i == 0 {
-            simd.grow_divisor(&mut self.divider, tripled);
-        } else if i >= 2 {
-            let without = simd.add_product(self.diagonal, x, s);
-            self.diagonal = simd.sub(without, simd.add_product(simd.zero(), x, tripled));
-        }
+    fn add_to_diagonal(&mut self, i: usize) {
+        let Slot { y, s } = self.slots[i];
+        self.diagonal = self.simd.add_product(self.diagonal, y, s);
     }
 
-    /// Finds `x[k]`, given the pairs of column `k` of the cube but for `(1, k - 1)`.
-    ///
-    /// That pair is multiplied plainly, as `s[k - 1]` still waits for its carry. The divider makes
-    /// up for the carry that the last column missed.
+    /// Finds `x[k]` from column `k` of the cube.
     #[inline(always)]
-    fn next_limb(&mut self, k: usize, carry: S::Vector, pairs: S::Column) {
-        let (simd, first, last) = (self.simd, self.slots[1], self.slots[k - 1]);
-        let mut column = simd.add(pairs, self.diagonal);
-        if k >= 3 {
-            column = simd.add_product(column, first.s, last.x);
-        }
-        column = simd.add_product(column, first.x, last.s);
-        let limb = simd.divide(&mut self.divider, carry, first.x, column);
-        self.slots[k].x = limb;
-        self.all_limbs = self.all_limbs | limb;
+    fn divide(&mut self, k: usize, column: S::Column) {
+        let simd = self.simd;
+        let [x, excess] = simd.divide(&mut self.divider, column);
+        self.slots[k].y = simd.factor(if k <= Self::HALF { x } else { x + x + x });
+        self.limbs[k] = x;
+        self.excess = self.excess | excess;
     }
 }
 
@@ -275,10 +314,10 @@ impl<V, F: Fn(Slot<V>, Slot<V>) -> [V; 2]> Factors<V> for F {}
 
 #[inline(always)]
 fn square_factors<V>(a: Slot<V>, b: Slot<V>) -> [V; 2] {
-    [a.x, b.x]
+    [a.y, b.y]
 }
 
 #[inline(always)]
 fn cube_factors<V: Add<Output = V>>(a: Slot<V>, b: Slot<V>) -> [V; 2] {
-    [a.x + b.x, a.s + b.s]
+    [a.y + b.y, a.s + b.s]
 }

@@ -4,9 +4,9 @@
 //! each instruction set gives it.
 
 mod arithmetic;
-#[cfg(target_arch = "x86_64")]
-mod avx2;
 mod division;
+#[cfg(target_arch = "x86_64")]
+mod halves;
 #[cfg(target_arch = "x86_64")]
 mod ifma;
 mod output;
@@ -15,30 +15,52 @@ mod portable;
 mod tests;
 
 use super::isa::{Isa, on_isa};
-use crate::{Family, Seed};
+use super::simd::Simd;
+use super::simd::portable::Portable;
+use crate::cubic::{Family, Seed};
 
 /// Words dropped from the start of each served orbit.
 pub(crate) const WARM_UP_WORDS: usize = 8;
 /// Words kept from each link.
 pub(crate) const LINK_WORDS: usize = 128;
-/// Bits of a root that make a link.
-const ROOT_BITS: usize = 32 * (WARM_UP_WORDS + LINK_WORDS);
+/// The first words of a link. They cost a tenth of the whole.
+pub(crate) const HEAD_WORDS: usize = 32;
 
 pub(crate) type Link = [u32; LINK_WORDS];
+
+/// Bits of a root that make the first `words` words of a link.
+const fn root_bits(words: usize) -> usize {
+    32 * (WARM_UP_WORDS + words)
+}
+
+/// How many links take no longer than one.
+pub(crate) fn links_at_once(isa: Isa) -> usize {
+    fn lanes<S: Simd>(_: S) -> usize {
+        S::LANES
+    }
+    on_isa!(widest isa, simd => lanes(simd))
+}
 
 /// Writes the link of each seed `(0, c, d)` of the family, given `-d`.
 pub(crate) fn expand_links(isa: Isa, family: Family, minus_ds: &[u128], links: &mut [Link]) {
     let c = family.coefficient();
-    on_isa!(isa, simd => division::expand(simd, c, minus_ds, links, expand_exactly));
+    on_isa!(widest isa, simd => division::expand(simd, c, minus_ds, links, expand_exactly));
 }
 
-/// For the links that the error bound cannot settle: fewer than one in 10,000.
+/// The first words of one link. Vectors would not help.
+pub(crate) fn expand_head(family: Family, minus_d: u128) -> [u32; HEAD_WORDS] {
+    let (c, mut head) = (family.coefficient(), [[0; HEAD_WORDS]]);
+    division::expand(Portable, c, &[minus_d], &mut head, expand_exactly);
+    head[0]
+}
+
+/// For the links that the error bound cannot settle: about one in 10,000 at most.
 #[cold]
-fn expand_exactly(c: u128, minus_d: u128, link: &mut Link) {
+fn expand_exactly(c: u128, minus_d: u128, words: &mut [u32]) {
     let seed = Seed::new(0, c, -minus_d.cast_signed()).expect("-d is from 1 to c");
-    let root = seed.leading_bits(ROOT_BITS as u64);
-    link.fill(0);
-    for (word, digit) in link.iter_mut().rev().zip(root.iter_u32_digits()) {
+    let root = seed.leading_bits(root_bits(words.len()) as u64);
+    words.fill(0);
+    for (word, digit) in words.iter_mut().rev().zip(root.iter_u32_digits()) {
         *word = digit;
     }
 }

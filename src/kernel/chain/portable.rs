@@ -58,26 +58,25 @@ impl Limbs for Portable {
     }
 
     #[inline(always)]
-    fn grow_divisor(self, divider: &mut Divider, extra: U64) {
-        divider.c += u128::from(extra.0);
+    fn owe(self, divider: &mut Divider, carry: U64, factor: U64) {
+        divider.r = divider.r.wrapping_sub(wide(carry.0, factor.0));
     }
 
     /// `top` is `N / 2³⁰` to within 2³⁰, which is 2⁻³⁵ in the estimate; the rest of its error is
     /// smaller still. `|N| < 2¹⁵⁷`, so a negative `top` shows as at least 2¹²⁷, and gives a limb
     /// above `β`.
     #[inline(always)]
-    fn divide(self, divider: &mut Divider, carry: U64, first: U64, column: u128) -> U64 {
+    fn divide(self, divider: &mut Divider, column: u128) -> [U64; 2] {
         let Divider { r, c, inverse } = *divider;
-        let rest = r.wrapping_sub(wide(carry.0, first.0));
-        let top = rest.wrapping_sub(column >> 60) << 30;
+        let top = r.wrapping_sub(column >> 60) << 30;
 
         let (high, low) = ((top >> 64) as u64, top as u64);
         let (v1, v0) = ((inverse >> 64) as u64, inverse as u64);
         let q = ((wide(high, v1) + (wide(high, v0) >> 64) + (wide(low, v1) >> 64)) >> 63) as u64;
 
-        divider.r = (rest << 60)
+        divider.r = (r << 60)
             .wrapping_sub(column)
             .wrapping_sub(c.wrapping_mul(q.into()));
-        Wrapping(q)
+        [Wrapping(q); 2]
     }
 }

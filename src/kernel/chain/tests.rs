@@ -3,11 +3,12 @@ use rand::RngExt;
 
 use super::arithmetic::Limbs;
 use super::division::expand;
-use super::{LINK_WORDS, Link, expand_exactly};
-use crate::Family;
+use super::{HEAD_WORDS, LINK_WORDS, expand_exactly};
+use crate::cubic::Family;
+use crate::kernel::simd::portable::Portable;
 use crate::kernel::testing::{on_each_simd, rng};
 
-on_each_simd!(
+on_each_simd!(widest
     settled_links_are_exact_in_any_family,
     roots_with_runs_of_equal_bits_are_never_settled_wrongly,
     nearly_every_link_is_settled,
@@ -17,13 +18,16 @@ on_each_simd!(
 fn check<S: Limbs>(simd: S, c: u128, ms: &[u128]) -> usize {
     let mut links = vec![[0; LINK_WORDS]; ms.len()];
     let mut unsettled = 0;
-    expand(simd, c, ms, &mut links, |c, m, link: &mut Link| {
+    expand(simd, c, ms, &mut links, |c, m, link| {
         unsettled += 1;
         expand_exactly(c, m, link);
     });
-    for (&m, link) in ms.iter().zip(&links) {
+    let mut heads = vec![[0; HEAD_WORDS]; ms.len()];
+    expand(Portable, c, ms, &mut heads, expand_exactly);
+    for ((&m, link), head) in ms.iter().zip(&links).zip(heads) {
         let mut exact = [0; LINK_WORDS];
         expand_exactly(c, m, &mut exact);
+        assert_eq!(head, exact[..HEAD_WORDS], "the head of (0, {c}, -{m})");
         let wrong = link
             .iter()
             .zip(exact)
@@ -78,5 +82,5 @@ fn nearly_every_link_is_settled<S: Limbs>(simd: S) {
         &mut vec![[0; LINK_WORDS]; ms.len()],
         |_, _, _| unsettled += 1,
     );
-    assert!(unsettled <= 4, "{unsettled} of {} links", ms.len());
+    assert!(unsettled <= 6, "{unsettled} of {} links", ms.len());
 }

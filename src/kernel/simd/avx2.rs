@@ -1,9 +1,8 @@
 //! Four lanes, on AVX2 with fused multiply-add.
 
-use std::arch::is_x86_feature_detected as has;
 use std::arch::x86_64::*;
 
-use super::{MAX_LANES, Simd, operators};
+use super::{MAX_LANES, Simd, features, operators};
 
 /// Proof that the CPU has AVX2, FMA and BMI2. Only `detect` makes one.
 #[derive(Clone, Copy, Debug)]
@@ -11,7 +10,7 @@ pub(crate) struct Avx2(());
 
 impl Avx2 {
     pub(crate) fn detect() -> Option<Self> {
-        (has!("avx2") && has!("fma") && has!("bmi2")).then_some(Avx2(()))
+        features::avx2::is_present().then_some(Avx2(()))
     }
 }
 
@@ -24,12 +23,12 @@ pub(crate) struct U64x4(__m256i);
 #[derive(Clone, Copy)]
 pub(crate) struct F64x4(__m256d);
 
-operators!(U64x4, U64x4, |right: U64x4| right.0;
+operators!([] U64x4, U64x4, |right: U64x4| right.0;
     Add add _mm256_add_epi64, Sub sub _mm256_sub_epi64,
     BitAnd bitand _mm256_and_si256, BitOr bitor _mm256_or_si256);
-operators!(U64x4, usize, |count| _mm256_set1_epi64x(count as i64);
+operators!([] U64x4, usize, |count| _mm256_set1_epi64x(count as i64);
     Shl shl _mm256_sllv_epi64, Shr shr _mm256_srlv_epi64);
-operators!(F64x4, F64x4, |right: F64x4| right.0;
+operators!([] F64x4, F64x4, |right: F64x4| right.0;
     Add add _mm256_add_pd, Sub sub _mm256_sub_pd, Mul mul _mm256_mul_pd);
 
 impl U64x4 {
@@ -81,12 +80,8 @@ impl Simd for Avx2 {
 
     #[inline(always)]
     fn run<T>(self, work: impl FnOnce() -> T) -> T {
-        #[target_feature(enable = "avx2,fma,bmi2")]
-        fn enabled<T>(work: impl FnOnce() -> T) -> T {
-            work()
-        }
-        // SAFETY: `self` proves these three features.
-        unsafe { enabled(work) }
+        // SAFETY: `self` proves these features.
+        unsafe { features::avx2::enabled(work) }
     }
 
     #[inline(always)]

@@ -6,6 +6,10 @@
 #[cfg(target_arch = "x86_64")]
 pub(super) mod avx2;
 #[cfg(target_arch = "x86_64")]
+pub(super) mod avx512;
+#[cfg(target_arch = "x86_64")]
+mod features;
+#[cfg(target_arch = "x86_64")]
 pub(super) mod ifma;
 pub(super) mod portable;
 
@@ -63,8 +67,11 @@ pub(super) trait Simd: Copy + Send + Sync {
 /// Implements operators on a vector type with intrinsics. `$wrap` makes the right side a register.
 #[cfg(target_arch = "x86_64")]
 macro_rules! operators {
-    ($vector:ident, $right:ty, $wrap:expr; $($name:ident $method:ident $intrinsic:ident),+) => {$(
-        impl std::ops::$name<$right> for $vector {
+    ($generics:tt $vector:ty, $right:ty, $wrap:expr; $($name:ident $method:ident $intrinsic:ident),+) => {
+        $(operators!($generics $vector, $right, $wrap => $name $method $intrinsic);)+
+    };
+    ([$($generics:tt)*] $vector:ty, $right:ty, $wrap:expr => $name:ident $method:ident $intrinsic:ident) => {
+        impl<$($generics)*> std::ops::$name<$right> for $vector {
             type Output = Self;
 
             #[inline(always)]
@@ -73,7 +80,7 @@ macro_rules! operators {
                 Self(unsafe { $intrinsic(self.0, $wrap(right)) })
             }
         }
-    )+};
+    };
 }
 #[cfg(target_arch = "x86_64")]
 use operators;
