@@ -1,12 +1,18 @@
 //! The private parsers, for the targets in `fuzz/`. Only `cargo fuzz` compiles this.
 
-use clap::ValueEnum;
+use std::ffi::OsString;
 
-use crate::StreamId;
+use clap::ValueEnum;
+use futures_util::FutureExt;
+
 use crate::audit::saved::{self, Format, Values};
 use crate::audit::truth::Truth;
 use crate::audit::verify;
+use crate::pool::ledger::postgres::settings::{Settings, password_file};
+use crate::pool::ledger::{Entry, Ledger, LedgerError, Location, export};
+use crate::pool::{Allocation, Client, JobKey};
 use crate::server::access::tokens;
+use crate::{Family, StreamId};
 
 /// A count, as `--words` takes it.
 pub fn count(typed: &str) -> Result<u64, String> {
@@ -44,6 +50,72 @@ pub fn verdict(
         None => Ok(claim.len() * claim.width()),
         Some(wrong) => Err(wrong.index),
     })
+}
+
+/// A ledger's location as logs show it.
+pub fn location(text: &str) -> Result<String, String> {
+    text.parse::<Location>()
+        .map(|location| location.to_string())
+}
+
+/// The same for a database, with these variables alone.
+pub fn database(url: &str, variables: &[(&str, &str)]) -> Result<String, String> {
+    let variable = |name: &str| {
+        let found = variables.iter().find(|(known, _)| *known == name);
+        found.map(|(_, value)| OsString::from(value))
+    };
+    Settings::parse(url, variable).map(|settings| settings.to_string())
+}
+
+/// The password that a password file has for a host, port, database and user.
+pub fn saved_password(file: &[u8], login: [&str; 4]) -> Option<Vec<u8>> {
+    password_file::find(file, login)
+}
+
+/// Reads an export, and gives the export of what it read. That must read back the same.
+pub fn export_again(file: &[u8]) -> anyhow::Result<String> {
+    let (list, mut again) = (List(export::parse(file)?), Vec::new());
+    let written = export::write(&list, &mut again).now_or_never();
+    assert_eq!(
+        written.expect("a list never waits").ok(),
+        Some(list.0.len())
+    );
+    assert_eq!(export::parse(&again).ok(), Some(list.0));
+    Ok(String::from_utf8(again).expect("an export is UTF-8"))
+}
+
+/// A ledger that can only be exported. A real one would wait on the disk for each input.
+struct List(Vec<Allocation>);
+
+#[tonic::async_trait]
+impl Ledger for List {
+    async fn page(
+        &self,
+        _: Option<Client>,
+        after: i64,
+        limit: u32,
+    ) -> Result<Vec<Entry>, LedgerError> {
+        let entries = (1..)
+            .zip(self.0.clone())
+            .map(|(id, allocation)| Entry { id, allocation });
+        Ok(entries.skip(after as usize).take(limit as usize).collect())
+    }
+
+    async fn record(&self, _: Vec<Allocation>) -> Result<Vec<bool>, LedgerError> {
+        unreachable!("an export only reads pages")
+    }
+
+    async fn by_family(&self, _: Vec<Family>) -> Result<Vec<Allocation>, LedgerError> {
+        unreachable!("an export only reads pages")
+    }
+
+    async fn by_job(&self, _: Vec<JobKey>) -> Result<Vec<Allocation>, LedgerError> {
+        unreachable!("an export only reads pages")
+    }
+
+    async fn probe(&self) -> Result<(), LedgerError> {
+        unreachable!("an export only reads pages")
+    }
 }
 
 fn format_named(name: &str) -> Format {
