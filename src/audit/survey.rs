@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive};
 
-use crate::{Seed, SeedSet};
+use crate::cubic::{Seed, SeedSet};
 
 /// The source point that a seed descends from, and how many steps back it is.
 pub(crate) fn source_of(seed: &Seed) -> (Seed, usize) {

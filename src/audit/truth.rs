@@ -2,9 +2,9 @@
 
 use num_bigint::BigUint;
 
+use crate::cubic::Seed;
 use crate::kernel::{LINK_WORDS, WARM_UP_WORDS};
-use crate::stream::seed_of;
-use crate::{Layout, Seed, StreamId};
+use crate::stream::{Layout, StreamId, seed_of};
 
 /// The words of a stream or a bare seed, from a position on.
 pub(crate) enum Truth {

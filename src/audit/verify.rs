@@ -10,7 +10,7 @@ use clap::ValueEnum;
 
 use super::saved::{Format, Reading, Real, Values};
 use super::truth::Truth;
-use crate::Variate;
+use crate::variate::Variate;
 
 /// Values that are compared to choose among a file's readings.
 const SAMPLE: usize = 64;

@@ -6,7 +6,7 @@
 
 use num_bigint::BigInt;
 
-use crate::Seed;
+use crate::cubic::Seed;
 
 /// `a₀ + a₁T + a₂T²`.
 type Element = [BigInt; 3];

@@ -13,7 +13,7 @@ mod tests;
 
 use num_bigint::BigInt;
 
-use crate::{Seed, SeedSet};
+use crate::cubic::{Seed, SeedSet};
 use roots::{count_roots, residue, root_table};
 
 /// Primes in a row that must fail to split a group before it is worth trying to prove it one field.

@@ -3,7 +3,7 @@
 use num_bigint::BigInt;
 use num_integer::Integer;
 
-use crate::Seed;
+use crate::cubic::Seed;
 
 pub(super) fn residue(value: &BigInt, p: u64) -> u64 {
     value

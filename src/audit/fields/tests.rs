@@ -1,6 +1,6 @@
 use super::roots::{count_roots, residue, root_table};
 use super::{Seeds, are_different, census, isomorphism};
-use crate::{Seed, SeedSet};
+use crate::cubic::{Seed, SeedSet};
 
 fn small_sets() -> impl Iterator<Item = SeedSet> {
     (-9..=9).flat_map(|b| (0..=30).flat_map(move |c| SeedSet::new(b, c)))
