@@ -7,6 +7,10 @@
 
 #include "support.h"
 
+// AddressSanitizer's count, which GCC has no header for.
+// NOLINTNEXTLINE(bugprone-reserved-identifier)
+extern "C" std::size_t __sanitizer_get_current_allocated_bytes();
+
 using trueorbit::engine;
 
 namespace {
@@ -178,6 +182,15 @@ void failures_are_exceptions() {
     THROWS(engine(CHAIN).set_threads(-2), TRUEORBIT_INVALID, "-2 threads");
 }
 
+void an_engine_with_a_few_draws_is_small() {
+    const std::size_t before = __sanitizer_get_current_allocated_bytes();
+    engine rng(CHAIN);
+    for (int step = 0; step < 20; step++) {
+        single(rng, step % 4, 6);
+    }
+    CHECK(sizeof rng + __sanitizer_get_current_allocated_bytes() - before < 6000);
+}
+
 void jobs_come_from_the_server() {
     const trueorbit::client client = trueorbit::connect().with_deadline(5);
     const char *pi = getenv("PI_FAMILY");
@@ -200,5 +213,6 @@ int main() {
     engines_compare_by_stream_and_position();
     streams_hold_the_checkpoint();
     failures_are_exceptions();
+    an_engine_with_a_few_draws_is_small();
     jobs_come_from_the_server();
 }
