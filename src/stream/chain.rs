@@ -41,14 +41,14 @@ fn link_at(position: u64) -> u64 {
     1 + position / LINK_WORDS as u64
 }
 
+/// Writes up to a job's links, with one call of the kernel.
 fn read_links(id: StreamId, first: u64, links: &mut [Link], isa: Isa) {
-    let mut minus_ds = [0; BATCH];
-    for (links, first) in links.chunks_mut(BATCH).zip((first..).step_by(BATCH)) {
-        let minus_ds = &mut minus_ds[..links.len()];
+    let minus_ds = &mut [0; LINKS_A_JOB][..links.len()];
+    for (batch, first) in minus_ds.chunks_mut(BATCH).zip((first..).step_by(BATCH)) {
         isa.run(
             #[inline(always)]
-            || scatter::minus_ds(id, first, minus_ds),
+            || scatter::minus_ds(id, first, batch),
         );
-        expand_links(isa, id.family(), minus_ds, links);
     }
+    expand_links(isa, id.family(), minus_ds, links);
 }
