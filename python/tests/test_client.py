@@ -168,12 +168,28 @@ def test_floats_stay_below_one_when_the_words_are_all_ones(stubs, monkeypatch):
     assert (doubles, floats) == ({1 - 2**-53}, {1 - 2**-24})
 
 
-def test_the_stock_client_reads_both_layouts(secure, stubs):
+@pytest.fixture
+def stock_client(secure, stubs):
+    """Runs the example with some flags, and gives each stream with the line printed for it."""
     server, ca = secure
-    command = [sys.executable, ROOT / "examples/grpc_client.py", "--server", server.address]
-    command += ["--ca", ca, "--job", "pi", "--task", "17", "--words", "10000"]
-    settings = os.environ | {"PYTHONPATH": str(stubs), "TRUEORBIT_TOKEN": TOKEN}
-    lines = subprocess.check_output(command, env=settings, text=True).splitlines()
-    job = trueorbit.connect(server.address, token=TOKEN, ca=ca).job("pi", must_exist=True)
-    for line, stream in zip(lines, (job.orbit(17), job.chain(17)), strict=True):
+
+    def run(*flags):
+        command = [sys.executable, ROOT / "examples/grpc_client.py", "--server", server.address]
+        command += ["--ca", ca, "--job", "pi", "--task", "17", "--words", "10000", *flags]
+        settings = os.environ | {"PYTHONPATH": str(stubs), "TRUEORBIT_TOKEN": TOKEN}
+        lines = subprocess.check_output(command, env=settings, text=True).splitlines()
+        job = trueorbit.connect(server.address, token=TOKEN, ca=ca).job("pi", must_exist=True)
+        return zip((job.orbit(17), job.chain(17)), lines, strict=True)
+
+    return run
+
+
+def test_the_stock_client_reads_both_layouts(stock_client):
+    for stream, line in stock_client():
         assert line.split() == [stream.id, *(f"{word:08x}" for word in stream.words(10_000))]
+
+
+def test_the_stock_client_reads_the_same_normals(stock_client):
+    for stream, line in stock_client("--variate", "normal_f64"):
+        normals = stream.generator(portable=True).standard_normal(5000)
+        assert [float(value) for value in line.split()[1:]] == normals.tolist()
