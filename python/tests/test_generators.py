@@ -263,7 +263,7 @@ job, memory = trueorbit.Job.draw(), psutil.Process().memory_info
 before = memory().rss
 generators = [job.chain(task).generator() for task in range(5000)]
 for rng in generators:
-    rng.random(), rng.standard_normal(3)
+    rng.random(), rng.standard_normal(100)
 print((memory().rss - before) // len(generators))
 """
 

@@ -160,9 +160,9 @@ impl Draws {
     }
 
     fn refill<const N: usize>(&self) -> PyResult<[u32; N]> {
-        let mut words = [0; window::WORDS];
+        let words = &mut [0; window::WORDS][..self.window.appetite().max(N)];
         let (position, count) =
-            self.lend(|supply, position| Ok((position, supply.read(position, N, &mut words)?)))?;
+            self.lend(|supply, position| Ok((position, supply.read(position, N, words)?)))?;
         self.window.load(position + N as u64, &words[N..count]);
         Ok(std::array::from_fn(|i| words[i]))
     }

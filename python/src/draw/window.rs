@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize};
 
 /// Enough to hide the cost of a refill, and few enough to keep a generator for each particle.
 pub const WORDS: usize = 256;
+const FIRST_WORDS: usize = 32;
 
 /// The generator's lock orders all use of this. The fields are atomic, which costs nothing here,
 /// so that compiled code that skips the lock still cannot corrupt memory.
@@ -30,6 +31,14 @@ impl Window {
     #[inline]
     pub fn position(&self) -> u64 {
         self.start.load(Relaxed) + self.next.load(Relaxed) as u64
+    }
+
+    /// How many words to load next. After a move it is few, as the start of a link is cheap.
+    pub fn appetite(&self) -> usize {
+        match self.len.load(Relaxed) {
+            0 => FIRST_WORDS - self.position() as usize % FIRST_WORDS,
+            _ => WORDS,
+        }
     }
 
     /// Holds `words`, the first of which is at `position` and comes next.

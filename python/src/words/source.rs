@@ -16,7 +16,7 @@ use crate::process::interpreter::{self, SIGNALS_EVERY};
 pub struct Source {
     local: Generator,
     threads: usize,
-    has_read: bool,
+    reads: u8,
     remote: Option<Remote>,
 }
 
@@ -26,7 +26,7 @@ impl Source {
         Source {
             local: Generator::new(id).with_limit(limit).with_threads(threads),
             threads,
-            has_read: false,
+            reads: 0,
             remote: None,
         }
     }
@@ -73,9 +73,9 @@ impl Source {
         }
         self.prepare(position, wanted)?;
         let count = self.local.ready().min(out.len() as u64) as usize;
-        // Many generators need only one refill, so a chain keeps none of its own words from that.
-        let is_first = !std::mem::replace(&mut self.has_read, true);
-        match is_first && id.layout() == Layout::Chain {
+        // Many generators need only two refills, so a chain keeps no window of its own yet.
+        self.reads = self.reads.saturating_add(1);
+        match self.reads <= 2 && id.layout() == Layout::Chain {
             true => self.local.clone().fill(&mut out[..count]).or_raise()?,
             false => self.local.fill(&mut out[..count]).or_raise()?,
         }
