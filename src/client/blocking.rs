@@ -17,7 +17,7 @@ use rand_core::TryRng;
 
 use super::error::{Error, Result};
 use super::{Job, Options, Reader};
-use crate::{Checkpoint, StreamId};
+use crate::stream::{Checkpoint, StreamId};
 
 /// A [`client::Client`](super::Client) with a thread of its own. Clones share both.
 #[derive(Clone)]

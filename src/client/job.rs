@@ -1,8 +1,9 @@
 //! A family from the server.
 
 use super::error::{Error, Result};
+use crate::cubic::Family;
 use crate::proto::AllocateResponse;
-use crate::{Family, StreamId};
+use crate::stream::StreamId;
 
 /// A family that is this client's for good. It needs no connection: give each worker a task of it.
 #[derive(Clone, Copy, Debug)]
@@ -30,12 +31,12 @@ impl Job {
     }
 
     /// A task's stream in the chain layout. The task must be below 2⁴⁸.
-    pub fn chain(self, task: u64) -> std::result::Result<StreamId, crate::Error> {
+    pub fn chain(self, task: u64) -> std::result::Result<StreamId, crate::error::Error> {
         self.family.chain(task)
     }
 
     /// A task's stream in the orbit layout. The task must be below 2⁴⁸.
-    pub fn orbit(self, task: u64) -> std::result::Result<StreamId, crate::Error> {
+    pub fn orbit(self, task: u64) -> std::result::Result<StreamId, crate::error::Error> {
         self.family.orbit(task)
     }
 }

@@ -41,8 +41,8 @@ pub use job::Job;
 pub use options::Options;
 pub use reader::Reader;
 
-use crate::StreamId;
 use crate::proto::AllocateRequest;
+use crate::stream::StreamId;
 use connection::Connections;
 use error::Result;
 

@@ -14,7 +14,7 @@ use super::connection::Place;
 use super::error::{Error, Result};
 use super::retry::Retry;
 use crate::proto::{self, ReadRequest, ReadResponse};
-use crate::{Generator, Layout, StreamId};
+use crate::stream::{Generator, Layout, StreamId};
 
 /// The words of a stream, in chunks of any size: a [`Stream`] of them, or call [`chunk`].
 ///

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use crate::Family;
+use crate::cubic::Family;
 
 /// One family, given to one client for good.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -14,7 +14,7 @@ use std::sync::Arc;
 pub use allocation::{Allocation, Client, JobKey, JobName};
 pub use readers::{Claim, Reader, Readers};
 
-use crate::Family;
+use crate::cubic::Family;
 use commit::GroupCommit;
 use ledger::{Entry, Ledger, LedgerError};
 use record::Record;

@@ -10,7 +10,7 @@ use tokio::time::{Instant, timeout_at};
 use tokio_util::sync::CancellationToken;
 
 use super::allocation::{Client, unix_ms};
-use crate::StreamId;
+use crate::stream::StreamId;
 
 /// A caller that cancels a read and starts another can overtake its own cancellation, so the
 /// first reader gets this long to leave.

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use dashmap::DashMap;
 
 use super::allocation::{Allocation, Client, JobKey};
-use crate::Family;
+use crate::cubic::Family;
 
 const CAPACITY: usize = 1 << 16;
 

@@ -26,7 +26,7 @@ pub use access::tls::TlsFiles;
 pub use limits::Limits;
 pub use monitoring::log::Log;
 
-use crate::Kernel;
+use crate::kernel::Kernel;
 use crate::pool::ledger::{self, Ledger, LedgerError, Location};
 use crate::pool::{Pool, Readers};
 use access::Access;

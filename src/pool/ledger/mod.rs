@@ -11,7 +11,7 @@ pub use draft::Draft;
 pub use location::Location;
 
 use super::allocation::{Allocation, Client, JobKey};
-use crate::Family;
+use crate::cubic::Family;
 
 /// The newest layout of the tables that this release knows.
 const SCHEMA: i32 = 1;

@@ -9,8 +9,8 @@ use std::time::Duration;
 use bytesize::ByteSize;
 use clap::value_parser;
 
-use crate::Generator;
 use crate::pool::JobName;
+use crate::stream::Generator;
 
 #[derive(clap::Args, Clone, Copy)]
 #[command(next_help_heading = "Limits")]

@@ -11,8 +11,9 @@ use prometheus_client::registry::{Metric, Registry};
 use tonic::Code;
 
 use super::log::Log;
+use crate::kernel::Kernel;
 use crate::server::status;
-use crate::{Kernel, Layout};
+use crate::stream::Layout;
 
 type Labelled<M> = Family<[(&'static str, &'static str); 1], M>;
 

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use super::metrics::Metrics;
-use crate::Family;
+use crate::cubic::Family;
 use crate::pool::ledger::{Entry, Ledger, LedgerError};
 use crate::pool::{Allocation, Client, JobKey};
 

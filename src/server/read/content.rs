@@ -2,8 +2,11 @@
 
 use tonic::Status;
 
+use crate::error::Error;
+use crate::proto;
 use crate::server::status;
-use crate::{Error, Generator, Variate, proto};
+use crate::stream::Generator;
+use crate::variate::Variate;
 
 #[derive(Clone, Copy)]
 pub struct Content {

@@ -11,8 +11,9 @@ use super::kernels::{Abandoned, Length};
 use super::messages::Buffer;
 use super::reply::Reply;
 use super::span::LEAST_PIECE;
+use crate::error::Error;
 use crate::server::limits::quota::Reservation;
-use crate::{Error, Generator, Layout};
+use crate::stream::{Generator, Layout};
 
 /// A chain keeps its thread for up to this many messages, while its reader keeps up and no other
 /// work waits. Waking a thread for every few would cost a third of the rate.

@@ -21,9 +21,10 @@ use super::limits::quota::{Quota, Reservation};
 use super::monitoring::metrics::Counted;
 use super::transport::outlet::Outlet;
 use super::{State, status};
+use crate::cubic::Family;
 use crate::pool::Reader;
 use crate::proto::ReadRequest;
-use crate::{Family, StreamId};
+use crate::stream::StreamId;
 use reply::{Hold, Progress, Reply};
 use span::Span;
 

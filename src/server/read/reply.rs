@@ -7,7 +7,6 @@ use tonic::{Code, Status};
 
 use super::messages::{self, Buffer, HEAD_BYTES, Message};
 use super::span::Span;
-use crate::StreamId;
 use crate::pool::Claim;
 use crate::proto::ReadResponse;
 use crate::server::State;
@@ -15,6 +14,7 @@ use crate::server::limits::chains::Share;
 use crate::server::limits::quota::Quota;
 use crate::server::monitoring::metrics::Counted;
 use crate::server::transport::outlet::{Outlet, caller_left};
+use crate::stream::StreamId;
 
 pub struct Reply {
     pub state: Arc<State>,

@@ -5,7 +5,7 @@ use tonic::Status;
 use super::content::Content;
 use crate::proto::{self, ReadRequest};
 use crate::server::{Limits, status};
-use crate::{Generator, Layout};
+use crate::stream::{Generator, Layout};
 
 // Stream format 1 fixes these. They are checked here, before a family is allocated for the read.
 const TASKS: u64 = 1 << 48;

@@ -18,7 +18,7 @@ use tokio_postgres::Row;
 use tokio_postgres::types::{ToSql, Type};
 
 use super::{Access, Entry, Ledger, LedgerError};
-use crate::Family;
+use crate::cubic::Family;
 use crate::pool::allocation::{Allocation, Client, JobKey};
 use connections::Connections;
 use hosts::Hosts;

@@ -12,7 +12,7 @@ use tempfile::TempDir;
 use tokio::sync::Mutex;
 
 use super::{Access, Entry, Ledger, LedgerError};
-use crate::Family;
+use crate::cubic::Family;
 use crate::pool::allocation::{Allocation, Client, JobKey};
 use files::{Files, WAL_INDEX};
 use writer::Writer;
