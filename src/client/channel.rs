@@ -119,7 +119,7 @@ impl Channel {
             biased;
             answer = check_health(calls.clone(), endpoint.uri.clone()) => answer,
             ended = &mut connection => {
-                let cause = ended.map_or_else(io::Error::other, |()| io::Error::other("it hung up"));
+                let cause = ended.err().map_or(io::Error::other("it hung up"), io::Error::other);
                 return Err(Failure::new(&cause, IS_IT_TLS));
             }
         };

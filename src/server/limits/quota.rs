@@ -71,7 +71,7 @@ impl Quotas {
             memory
         };
         let memory_per_client = limits.orbit_memory_per_client.unwrap_or(share).min(memory);
-        tracing::info!(%memory, %memory_per_client, %chain_memory, %available, "set the budgets for orbits and chains");
+        tracing::info!(%memory, %memory_per_client, %chain_memory, %available, "set the budgets");
         metrics.chain_memory_limit.set(chain_memory.0 as i64);
         metrics.orbit_memory_limit.set(memory.0 as i64);
         Ok(Self {

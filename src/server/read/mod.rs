@@ -47,17 +47,16 @@ pub async fn start(
 ) -> Result<Read, Status> {
     let span = Span::of(&request, &state.limits)?;
     let quota = state.quotas.of(&caller.client);
-    let claim =
-        async |family| {
-            let stream =
-                StreamId::new(span.layout, family, request.task).map_err(status::invalid)?;
-            let reader = Reader::new(stream, caller.client.clone(), peer, span.start);
-            state.readers.claim(reader, request.take_over).await.ok_or_else(|| {
+    let claim = async |family| {
+        let stream = StreamId::new(span.layout, family, request.task).map_err(status::invalid)?;
+        let reader = Reader::new(stream, caller.client.clone(), peer, span.start);
+        let claim = state.readers.claim(reader, request.take_over).await;
+        claim.ok_or_else(|| {
             Status::already_exists(format!(
                 "{stream} already has a reader: give each worker its own task, or set take_over"
             ))
         })
-        };
+    };
 
     // Taking over comes before the limits, as it frees the other reader's share. Allocating
     // comes after them, so that a refusal leaves no family behind.
@@ -74,7 +73,8 @@ pub async fn start(
         None => claim(state.allocate(&caller.client, None).await?.family).await?,
     };
 
-    tracing::debug!(client = ?caller.client, %peer, task = request.task, span.start, span.end, "reading");
+    let task = request.task;
+    tracing::debug!(client = ?caller.client, %peer, task, span.start, span.end, "reading");
     let hold = Hold {
         claim,
         _place: place,

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use serde_json::json;
 use tonic::Code;
 use trueorbit::proto::{ReadRequest, Variate};
 use trueorbit::{Layout, StreamId};
@@ -24,7 +25,7 @@ fn owning(streams: impl Iterator<Item = StreamId>) -> Server {
     let families: BTreeSet<_> = streams.map(|id| id.family().to_string()).collect();
     let mut export = String::from("{\"trueorbit_export\":1}\n");
     for family in &families {
-        let row = serde_json::json!({"family": family, "client": "anonymous", "job": family, "created_ms": 1});
+        let row = json!({"family": family, "client": "anonymous", "job": family, "created_ms": 1});
         export += &format!("{row}\n");
     }
     export += &format!("{{\"allocations\":{}}}\n", families.len());
