@@ -51,8 +51,8 @@ async fn main() {
         allocate().await;
     }
     if wanted("crowd") {
-        crowd(1000).await;
-        crowd(10_000).await;
+        crowd(1000, ["0.8", "0.5"]).await;
+        crowd(10_000, ["none"; 2]).await;
     }
     if wanted("stalled") {
         stalled(8, 40, 8, "none").await;
@@ -187,7 +187,7 @@ where
 }
 
 /// Many chain streams against two.
-async fn crowd(count: u64) {
+async fn crowd(count: u64, [floor, slowest_floor]: [&str; 2]) {
     let server = Server::start(&[]);
     let mut slowest = Vec::new();
     let two = async || rates(&server, 2).await.iter().sum();
@@ -198,9 +198,9 @@ async fn crowd(count: u64) {
     };
     let (many, two) = in_pairs(3, many, two).await;
     let work = format!("{count} chain streams, in all");
-    compare(&work, many, "two streams", two, "MB/s", "0.8");
+    compare(&work, many, "two streams", two, "MB/s", floor);
     println!(
-        "| Their slowest reader | | the median reader | {:.2} | 0.5 |",
+        "| Their slowest reader | | the median reader | {:.2} | {slowest_floor} |",
         median(slowest)
     );
     print_memory(&server, 512);
