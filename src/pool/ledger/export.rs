@@ -122,6 +122,20 @@ fn parse_row(line: &str) -> Result<Allocation> {
         client,
         job,
         created_ms,
-    } = serde_json::from_str(line)?;
+    } = serde_json::from_str(line).map_err(without_controls)?;
     Allocation::from_text(&family, &client, job.as_deref(), created_ms).map_err(|why| anyhow!(why))
+}
+
+/// Serde names an unknown field as it stands, and a file's text must not steer a terminal.
+fn without_controls(error: serde_json::Error) -> anyhow::Error {
+    anyhow!(error.to_string().replace(char::is_control, "\u{fffd}"))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn an_unknown_field_is_named_without_its_control_characters() {
+        let error = super::parse_row(r#"{"a\n\u001b[2J":1}"#).unwrap_err();
+        assert!(error.to_string().contains("`a\u{fffd}\u{fffd}[2J`"));
+    }
 }
