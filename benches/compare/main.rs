@@ -1,5 +1,8 @@
 //! The kernels beside their peers: the tables and the plot of `docs/performance.md`.
 //!
+//! The last column is the project's own target for a ratio, which the docs leave out. Two threads on
+//! one orbit, and unannounced pieces just past a doubling, often miss theirs.
+//!
 //! ```text
 //! cargo bench --bench compare              every row
 //! cargo bench --bench compare -- Chain     the rows whose first column holds a word
@@ -14,21 +17,23 @@ mod table;
 use peers::Peer;
 use rand::SeedableRng;
 use table::{Table, three_digits};
-use trueorbit::Kernel;
+use trueorbit::{Kernel, Variate};
 
 /// Bits of a link's orbit, with the warm-up.
 const LINK_BITS: u64 = 4352;
 const NEWTON: &str = "`gmp_peer newton`";
 
 /// Powers of two, which the warm-up takes just past a transform's size, and lengths between them.
-const LENGTHS: [(&str, u64); 6] = [
+const LENGTHS: [(&str, u64); 5] = [
     ("10⁶", 1_000_000),
     ("2²⁰", 1 << 20),
     ("7 · 2²⁰", 7 << 20),
-    ("2²⁴", 1 << 24),
-    ("5 · 2²⁴", 5 << 24),
+    ("2²⁶", 1 << 26),
     ("2²⁸", 1 << 28),
 ];
+
+/// Here setting up is much of the cost.
+const SHORT_LENGTHS: [u64; 2] = [1024, 16_352];
 
 fn main() {
     let args: Vec<String> = std::env::args()
@@ -48,13 +53,21 @@ fn main() {
     if args == ["--plot"] {
         return sweep::plot(gmp.as_ref()).unwrap_or_else(|error| panic!("{error}"));
     }
-    let table = Table::start(args);
+    let table = Table::new(args);
+    table.head("MB/s");
     chain_on_ifma(&table);
+    if Kernel::Avx512.is_available() {
+        let (wide, narrow) = (|| ours::chain(Kernel::Avx512), || ours::chain(Kernel::Avx2));
+        table.pair("Chain, avx512", wide, "Chain, avx2", narrow, "1.4×");
+    }
     chain_beside_common_generators(&table, best);
     if let Some(gmp) = &gmp {
         beside_gmp(&table, gmp, best);
     }
     threads_and_pieces(&table, best);
+    table.head("Millions a second");
+    variates(&table);
+    new_chains(&table, best);
     memory(&table);
 }
 
@@ -78,13 +91,14 @@ fn chain_on_ifma(table: &Table) {
     }
 }
 
-/// Counted from `src/kernel/chain`: two instructions a product, and nine to divide out a limb.
+/// Counted from `src/kernel/chain`: two instructions a product, and seven to divide out a limb.
 fn ifma_instructions_for_eight_links() -> u32 {
-    let (limbs, half) = (86, 43);
+    let (limbs, columns, half) = (88, 87, 43);
     let square = half * (half + 1) / 2;
-    let cube = 1 + (3..=limbs).map(|k| k / 2 + 1).sum::<u32>();
-    let (diagonal, tripling) = (limbs - 3, 3 * (limbs - half - 2));
-    2 * (square + cube + diagonal + tripling) + 9 * limbs
+    let cube = (2..=columns).map(|k| k / 2).sum::<u32>();
+    // An early limb has a pair that is multiplied plainly, and a late carry.
+    let (diagonal, early) = (columns - 1, 2 * (half - 1));
+    2 * (square + cube + diagonal + early) + 7 * limbs
 }
 
 fn chain_beside_common_generators(table: &Table, best: Kernel) {
@@ -112,7 +126,7 @@ fn chain_beside_common_generators(table: &Table, best: Kernel) {
 
 fn beside_gmp(table: &Table, gmp: &Peer, best: Kernel) {
     let available = |(kernel, _): &(Kernel, &str)| kernel.is_available();
-    for (kernel, floor) in [(Kernel::Avx2, "10×"), (Kernel::Portable, "6×")]
+    for (kernel, floor) in [(Kernel::Avx2, "12×"), (Kernel::Portable, "6×")]
         .into_iter()
         .filter(available)
     {
@@ -127,8 +141,14 @@ fn beside_gmp(table: &Table, gmp: &Peer, best: Kernel) {
             floor,
         );
     }
+    for bits in SHORT_LENGTHS {
+        let (work, theirs) = (format!("Orbit of {bits} bits, {best}"), || {
+            gmp.gmp_rate("newton", bits)
+        });
+        table.pair(&work, || ours::orbit(best, 1, bits), NEWTON, theirs, "1×");
+    }
     let kernels = [
-        (Kernel::Ifma, "6×"),
+        (Kernel::Ifma, "7×"),
         (Kernel::Avx2, "3×"),
         (Kernel::Portable, ""),
     ];
@@ -197,6 +217,38 @@ fn threads_and_pieces(table: &Table, best: Kernel) {
             "0.5×",
         );
     }
+}
+
+fn variates(table: &Table) {
+    for &kernel in Kernel::ALL
+        .iter()
+        .rev()
+        .filter(|kernel| kernel.is_available())
+    {
+        let widths: [(_, fn(_, _) -> _); 2] = [
+            ("f64", ours::variates::<f64>),
+            ("f32", ours::variates::<f32>),
+        ];
+        for (width, rate) in widths {
+            let work = format!("Normal `{width}`, {kernel}");
+            let (normal, uniform) = (
+                || rate(kernel, Variate::Normal),
+                || rate(kernel, Variate::Uniform),
+            );
+            table.pair(&work, normal, "Uniform", uniform, "0.667×");
+        }
+    }
+}
+
+fn new_chains(table: &Table, best: Kernel) {
+    let theirs = || ours::starts(rand_chacha::ChaCha12Rng::seed_from_u64);
+    table.pair(
+        "A new chain and four words",
+        || ours::new_chains(best),
+        "ChaCha12",
+        theirs,
+        "",
+    );
 }
 
 fn memory(table: &Table) {

@@ -1,11 +1,12 @@
-//! Rates of trueorbit and of the Rust generators, in MB/s.
+//! Rates of trueorbit and of the Rust generators, in millions a second: of bytes, unless it says.
 
 use std::hint::black_box;
 use std::process::Command;
+use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
 use trueorbit::rand_core::Rng;
-use trueorbit::{Generator, Kernel, Layout, StreamId};
+use trueorbit::{Family, Float, Generator, Kernel, Layout, StreamId, Variate};
 
 pub const FAMILY: &str = "c487b7a416fb68039b8b431d";
 /// The argument that makes this program measure its own memory.
@@ -15,18 +16,21 @@ const SAMPLE: Duration = Duration::from_millis(200);
 /// Words in a piece, as the command line reads them.
 const PIECE: usize = 1 << 16;
 
-/// Repeats `work`, which gives `bytes` bytes, until the sample is long enough.
-fn rate(bytes: usize, mut work: impl FnMut()) -> f64 {
+/// Parsing tests that it is prime, which a job does only once.
+static PARSED: LazyLock<Family> = LazyLock::new(|| FAMILY.parse().expect("a family"));
+
+/// Repeats `work`, which gives `count` things, until the sample is long enough.
+fn rate(count: usize, mut work: impl FnMut()) -> f64 {
     let (start, mut done) = (Instant::now(), 0);
     while done == 0 || start.elapsed() < SAMPLE {
         work();
-        done += bytes;
+        done += count;
     }
     done as f64 / start.elapsed().as_secs_f64() / 1e6
 }
 
 fn generator(layout: Layout, kernel: Kernel, threads: usize) -> Generator {
-    let id = StreamId::new(layout, FAMILY.parse().expect("a family"), 0).expect("a stream");
+    let id = StreamId::new(layout, *PARSED, 0).expect("a stream");
     Generator::new(id).with_kernel(kernel).with_threads(threads)
 }
 
@@ -43,6 +47,30 @@ pub fn chain(kernel: Kernel) -> f64 {
 pub fn chain_on_threads(kernel: Kernel, threads: usize, piece: usize) -> f64 {
     let (mut generator, mut words) = (generator(Layout::Chain, kernel, threads), vec![1; piece]);
     rate(4 * piece, || fill(&mut generator, &mut words))
+}
+
+/// Variates in bulk.
+pub fn variates<T: Float>(kernel: Kernel, variate: Variate) -> f64 {
+    let mut generator = generator(Layout::Chain, kernel, 1);
+    let mut values = vec![T::zeroed(); PIECE / 2];
+    rate(values.len(), || {
+        (generator.fill_variates(variate, black_box(&mut values))).expect("the read is in range");
+    })
+}
+
+/// New chains that each give four words.
+pub fn new_chains(kernel: Kernel) -> f64 {
+    starts(|task| Generator::new(PARSED.chain(task).expect("a stream")).with_kernel(kernel))
+}
+
+/// New generators that each give four words.
+pub fn starts<R: Rng>(new: impl Fn(u64) -> R) -> f64 {
+    rate(1000, || {
+        for task in 0..1000 {
+            let mut rng = new(black_box(task));
+            black_box([rng.next_u64(), rng.next_u64()]);
+        }
+    })
 }
 
 /// One read of a new orbit.

@@ -37,7 +37,8 @@ pub fn plot(gmp: Option<&Peer>) -> Result<(), Box<dyn Error>> {
     for &kernel in Kernel::ALL
         .iter()
         .rev()
-        .filter(|kernel| kernel.is_available())
+        // Its orbits are those of AVX2.
+        .filter(|&&kernel| kernel.is_available() && kernel != Kernel::Avx512)
     {
         let rate = move |bits| ours::orbit(kernel, 1, bits);
         curves.push(curve(&format!("trueorbit, {kernel}"), 30, Box::new(rate)));
@@ -72,7 +73,7 @@ fn draw(curves: Vec<Curve>) -> Result<(), Box<dyn Error>> {
     let mut chart = ChartBuilder::on(&area)
         .margin(16)
         .set_left_and_bottom_label_area_size(56)
-        .build_cartesian_2d(12.0..30.0, (0.005..200.0).log_scale())?;
+        .build_cartesian_2d(12.0..30.0, (0.005..300.0).log_scale())?;
     chart
         .configure_mesh()
         .light_line_style(TRANSPARENT)

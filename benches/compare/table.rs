@@ -12,10 +12,14 @@ pub struct Table {
 }
 
 impl Table {
-    pub fn start(filters: Vec<String>) -> Table {
-        println!("| Work | MB/s | Peer | Its MB/s | Ratio | Floor |");
-        println!("|---|--:|---|--:|--:|--:|");
+    pub fn new(filters: Vec<String>) -> Table {
         Table { filters }
+    }
+
+    /// Starts rows whose rates are in `unit`.
+    pub fn head(&self, unit: &str) {
+        println!("\n| Work | {unit} | Peer | Its rate | Ratio | Floor |");
+        println!("|---|--:|---|--:|--:|--:|");
     }
 
     pub fn wants(&self, work: &str) -> bool {
