@@ -8,11 +8,12 @@ use futures_util::FutureExt;
 use crate::audit::saved::{self, Format, Values};
 use crate::audit::truth::Truth;
 use crate::audit::verify;
+use crate::cubic::Family;
 use crate::pool::ledger::postgres::settings::{Settings, password_file};
 use crate::pool::ledger::{Entry, Ledger, LedgerError, Location, export};
 use crate::pool::{Allocation, Client, JobKey};
 use crate::server::access::tokens;
-use crate::{Family, StreamId};
+use crate::stream::StreamId;
 
 /// A count, as `--words` takes it.
 pub fn count(typed: &str) -> Result<u64, String> {

@@ -8,8 +8,8 @@ use crate::audit::saved::Format;
 use crate::cli::shared::count::{count_in, parse_count};
 use crate::cli::shared::output::{Output, Sink};
 use crate::cli::shared::source::{Source, SourceArgs};
-use crate::kernel::Crew;
-use crate::{Generator, Kernel, Layout};
+use crate::kernel::{Crew, Kernel};
+use crate::stream::{Generator, Layout};
 
 const EXAMPLES: &str = "\
 Examples:

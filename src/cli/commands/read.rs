@@ -9,8 +9,8 @@ use crate::cli::shared::output::Output;
 use crate::cli::shared::remote::{Remote, explain, find_job};
 use crate::cli::shared::stdio::note;
 use crate::client::Client;
+use crate::stream::{Layout, StreamId};
 use crate::text::quote;
-use crate::{Layout, StreamId};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -5,7 +5,6 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, anyhow, ensure};
 use serde_json::json;
 
-use crate::Generator;
 use crate::audit::saved::{self, Format, Reading};
 use crate::audit::truth::Truth;
 use crate::audit::verify::{self, Claim, Kind, Mismatch};
@@ -14,6 +13,7 @@ use crate::cli::shared::input::contents;
 use crate::cli::shared::progress;
 use crate::cli::shared::report::Report;
 use crate::cli::shared::source::{Source, SourceArgs};
+use crate::stream::Generator;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -8,8 +8,8 @@ use indicatif::ProgressBar;
 use super::count::parse_count;
 use super::progress;
 use super::stdio::{Stdout, note};
-use crate::Variate;
 use crate::audit::saved::Format;
+use crate::variate::Variate;
 
 /// Words shown on a terminal when no number is asked for.
 const SAMPLE_WORDS: u64 = 8;

@@ -4,7 +4,8 @@ use std::fmt;
 
 use anyhow::{Context, Result};
 
-use crate::{Generator, Layout, Orbit, Seed, StreamId};
+use crate::cubic::Seed;
+use crate::stream::{Generator, Layout, Orbit, StreamId};
 
 #[derive(clap::Args)]
 #[group(id = "source", required = true, multiple = false)]

@@ -11,7 +11,8 @@ use crate::cli::shared::count::count_in;
 use crate::cli::shared::progress;
 use crate::cli::shared::report::Report;
 use crate::cli::shared::source::Source;
-use crate::{Seed, StreamId};
+use crate::cubic::Seed;
+use crate::stream::StreamId;
 
 const EXAMPLES: &str = "\
 Examples:

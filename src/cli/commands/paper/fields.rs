@@ -10,9 +10,9 @@ use crate::cli::shared::count::count_in;
 use crate::cli::shared::progress;
 use crate::cli::shared::remote::{Remote, explain};
 use crate::cli::shared::report::Report;
+use crate::cubic::{Family, SeedSet};
 use crate::kernel::Crew;
-use crate::stream::minus_d_of;
-use crate::{Family, Layout, SeedSet, StreamId};
+use crate::stream::{Layout, StreamId, minus_d_of};
 
 const EXAMPLES: &str = "\
 Examples:

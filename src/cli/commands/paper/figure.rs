@@ -6,7 +6,7 @@ use anyhow::{Context, Result, ensure};
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
-use crate::SeedSet;
+use crate::cubic::SeedSet;
 
 /// From the palette of Okabe and Ito, which colour-blind readers can tell apart.
 const BLUE: RGBColor = RGBColor(0, 114, 178);

@@ -10,8 +10,8 @@ use crate::audit::survey::{self, Member};
 use crate::cli::shared::count::count_in;
 use crate::cli::shared::progress;
 use crate::cli::shared::report::Report;
-use crate::stream::seed_of;
-use crate::{Layout, Seed, SeedSet, StreamId};
+use crate::cubic::{Seed, SeedSet};
+use crate::stream::{Layout, StreamId, seed_of};
 
 const EXAMPLES: &str = "\
 Examples:
