@@ -231,7 +231,7 @@ fn it_names_the_first_wrong_word() {
 #[test]
 fn it_reads_words_as_people_save_them() {
     let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect();
-    let files: [Vec<u8>; 11] = [
+    let files: [Vec<u8>; 12] = [
         "stream 0,1001,-1\nwords\n-\n4290676.0\n2.641846362e9".into(),
         "```\n4290676\n−1653120934\n```".into(),
         "00417874\n9d77605a\n".into(),
@@ -243,6 +243,7 @@ fn it_reads_words_as_people_save_them() {
         utf16("\u{feff}00417874\r\n9d77605a\r\n", u16::to_le_bytes),
         utf16("4290676\n2641846362\n", u16::to_be_bytes),
         raw([0x00417874, 0x9d77605a]),
+        raw([0x74784100, 0x5a60779d]),
     ];
     for contents in files {
         assert!(stdout(&mut verify("--seed 0,1001,-1", &contents).0).starts_with(b"all 2 "));
@@ -251,13 +252,14 @@ fn it_reads_words_as_people_save_them() {
 
 #[test]
 fn a_file_that_cannot_be_read_is_refused_by_its_cause() {
-    let cases: [(&[u8], &str); 6] = [
+    let cases: [(&[u8], &str); 7] = [
         (b"", "no words"),
         (b"00417874\n", "could be hex or decimal"),
         (
             b"00417874\n9d77605a\n1.2E+09\n",
             "line 3: \"1.2E+09\" is not a 32-bit word in hex",
         ),
+        (b"4290676\n2641846362\n#N/A\n", "line 3"),
         (b"2641846362\n4294967296\n", "line 2"),
         (b"00417874\n9d77605a # caf\xe9\n", "line 2 is not UTF-8"),
         (b"\x74\x78\x41\x00\x5a\x60\x97", "has 7 bytes"),

@@ -74,6 +74,9 @@ fn raw_words(bytes: &[u8]) -> Result<Reading> {
 fn read_binary(bytes: &[u8]) -> Result<Vec<Reading>> {
     let mut readings = vec![raw_words(bytes)?];
     readings[0].is_plain = foreign(bytes).is_none();
+    let swapped = bytes.as_chunks().0.iter().copied().map(u32::from_be_bytes);
+    let swapped = Reading::new(Format::Raw, Values::Words(swapped.collect()));
+    readings.push(swapped.noting("big-endian").doubted());
     if bytes.len() < HEAD || !looks_random(bytes) {
         let others = [(Kind::Signed, 8), (Kind::Real, 8), (Kind::Real, 4)];
         let others =

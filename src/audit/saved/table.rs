@@ -46,7 +46,7 @@ impl<'a> Table<'a> {
         let ending = if self.text.contains('\n') { '\n' } else { '\r' };
         let lines = (1..).zip(self.text.split(ending));
         let rows = lines.map(|(number, line)| {
-            let values = line.split_once('#').map_or(line, |(values, _)| values);
+            let values = without_comment(line);
             (number, values.split(is_gap).filter(|cell| !cell.is_empty()))
         });
         rows.filter(|(_, cells)| cells.clone().next().is_some())
@@ -134,6 +134,15 @@ impl<'a> Table<'a> {
             Some(reading.by_columns(shape[1]))
         });
         Ok([by_rows].into_iter().chain(by_columns).collect())
+    }
+}
+
+/// A spreadsheet's error also starts with `#`, but stands where a value should be.
+fn without_comment(line: &str) -> &str {
+    const ERRORS: [&str; 7] = ["DIV/0!", "N/A", "NAME?", "NULL!", "NUM!", "REF!", "VALUE!"];
+    match line.split_once('#') {
+        Some((values, rest)) if !ERRORS.iter().any(|error| rest.starts_with(error)) => values,
+        _ => line,
     }
 }
 
