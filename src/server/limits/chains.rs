@@ -163,7 +163,11 @@ mod tests {
             .map(|_| stalled(&chains.account(), usize::MAX))
             .collect();
         assert!(held.iter().flatten().map(|lease| lease.bytes).sum::<u64>() <= SIZE.0);
-        assert!(held[0].len() >= 8000 * UNSENT_MESSAGES && held[4].len() > 100);
+        assert!(held[0].len() >= 8000 * UNSENT_MESSAGES);
+        // Streams take half of what messages leave, so each client leaves a quarter to the next.
+        for pair in held[..6].windows(2) {
+            assert!(4 * pair[1].len() >= pair[0].len());
+        }
         drop(held);
         assert_eq!((in_use.get(), *chains.free()), (0, SIZE.0));
     }
