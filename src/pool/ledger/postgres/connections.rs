@@ -55,7 +55,11 @@ impl Connections {
         let task = tokio::spawn(async move { this.run_until(deadline, work).await });
         let outcome = timeout_at(deadline, task).await;
         let outcome = outcome.map_err(|_| no_answer())?;
-        outcome.map_err(|error| LedgerError::Unavailable(error.to_string()))?
+        match outcome.map_err(|error| LedgerError::Unavailable(error.to_string()))? {
+            // PostgreSQL's own timeout can beat the timer, and says less about the cause.
+            Err(LedgerError::Unavailable(_)) if Instant::now() >= deadline => Err(no_answer()),
+            outcome => outcome,
+        }
     }
 
     async fn run_until<T, F: Future<Output = Result<T, LedgerError>>>(
