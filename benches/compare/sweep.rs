@@ -9,6 +9,8 @@ use crate::ours;
 use crate::peers::Peer;
 
 const FILE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/images/orbit-rate.svg");
+/// The longest orbit, as a power of two.
+const LONGEST: u32 = 26;
 /// From the palette of Okabe and Ito, which colour-blind readers can tell apart.
 const COLOURS: [RGBColor; 5] = [
     RGBColor(0, 114, 178),
@@ -41,12 +43,16 @@ pub fn plot(gmp: Option<&Peer>) -> Result<(), Box<dyn Error>> {
         .filter(|&&kernel| kernel.is_available() && kernel != Kernel::Avx512)
     {
         let rate = move |bits| ours::orbit(kernel, 1, bits);
-        curves.push(curve(&format!("trueorbit, {kernel}"), 30, Box::new(rate)));
+        curves.push(curve(
+            &format!("trueorbit, {kernel}"),
+            LONGEST,
+            Box::new(rate),
+        ));
     }
     if let Some(gmp) = gmp {
         curves.push(curve(
             "Newton's method on GMP",
-            30,
+            LONGEST,
             Box::new(|bits| gmp.gmp_rate("newton", bits)),
         ));
         curves.push(curve(
@@ -55,10 +61,10 @@ pub fn plot(gmp: Option<&Peer>) -> Result<(), Box<dyn Error>> {
             Box::new(|bits| gmp.gmp_rate("serial", bits)),
         ));
     }
-    // Length by length, so that the curves meet the same noise. Short orbits get the best of three.
-    for power in 12..=30 {
+    // Length by length, so that the curves meet the same noise. Each point is the best of three.
+    for power in 12..=LONGEST {
         for curve in curves.iter_mut().filter(|curve| power <= curve.reach) {
-            let rates = (0..if power < 25 { 3 } else { 1 }).map(|_| (curve.rate)(1 << power));
+            let rates = (0..3).map(|_| (curve.rate)(1 << power));
             let rate = rates.fold(0.0, f64::max);
             eprintln!("2^{power} bits, {}: {rate:.3} MB/s", curve.name);
             curve.points.push((power.into(), rate));
@@ -73,7 +79,7 @@ fn draw(curves: Vec<Curve>) -> Result<(), Box<dyn Error>> {
     let mut chart = ChartBuilder::on(&area)
         .margin(16)
         .set_left_and_bottom_label_area_size(56)
-        .build_cartesian_2d(12.0..30.0, (0.005..300.0).log_scale())?;
+        .build_cartesian_2d(12.0..f64::from(LONGEST), (0.005..300.0).log_scale())?;
     chart
         .configure_mesh()
         .light_line_style(TRANSPARENT)
