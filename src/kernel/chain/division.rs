@@ -19,11 +19,11 @@
 //!
 //! In units of `β¹⁻ᴷ`, what is left out of the square is below `2⁹ + K`, the columns dropped from the
 //! cube are below `2K + 4`, and `3AB² + B³ < 4`. So `0 ≤ X³ - T < 2¹⁰ β¹⁻ᴷ`, and that over `c` is
-//! below `2⁻⁸⁵ β¹⁻ᴷ`. Let `δ` be the unit of the last limb of `X`, and `ε` the greater of `δ` and twice that.
+//! below `2⁻⁸⁵ β¹⁻ᴷ`. Let `δ` be the unit of the last limb of `X`, and `ε = max(δ, 2⁻⁸⁴ β¹⁻ᴷ)`.
 //!
-//! Since `f(X) = X³ - T - R β⁻ᵏ` and `f' ≥ c`, the root is between `X - ε` and `X + δ + ε`. Its bits are
-//! therefore those of `X`, unless the guard bits at the end of `X` are within `ε` of a carry. Then
-//! too the lane is unsettled.
+//! Since `f(X) = X³ - T - Rδ` and `f' ≥ c`, the root is between `X - ε` and `X + δ + ε`. Its bits
+//! are therefore those of `X`, unless the guard bits at the end of `X` are within `ε` of a carry.
+//! Then too the lane is unsettled.
 
 use std::ops::{Add, Range};
 
