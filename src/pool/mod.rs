@@ -10,6 +10,7 @@ mod readers;
 mod record;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 pub use allocation::{Allocation, Client, JobKey, JobName};
 pub use readers::{Claim, Reader, Readers};
@@ -21,6 +22,10 @@ use record::Record;
 
 /// Even two families in a row that the ledger has seen are beyond chance.
 const MOST_DRAWS: usize = 4;
+
+/// An allocation may wait for the write before it, for its own, and for a look-up, and the ledger
+/// gives each five seconds. This bounds their sum, so that a call can name the cause in its time.
+const TIME_TO_ALLOCATE: Duration = Duration::from_secs(8);
 
 /// Hands out families, each to one client for good.
 pub struct Pool {
@@ -54,8 +59,10 @@ impl Pool {
         client: &Client,
         job: Option<&JobName>,
     ) -> Result<Grant, LedgerError> {
-        self.allocate_from(|| Family::draw(entropy), client, job)
-            .await
+        let allocation = self.allocate_from(|| Family::draw(entropy), client, job);
+        let late = |_| LedgerError::Unavailable(format!("it took over {TIME_TO_ALLOCATE:?}"));
+        let outcome = tokio::time::timeout(TIME_TO_ALLOCATE, allocation).await;
+        outcome.map_err(late)?
     }
 
     async fn allocate_from(
@@ -135,11 +142,35 @@ fn entropy() -> u128 {
 mod tests {
     use super::*;
 
+    async fn ledger_in(folder: &tempfile::TempDir) -> Arc<dyn Ledger> {
+        let location = ledger::Location::Sqlite(folder.path().join("ledger.db"));
+        location.open(ledger::Access::Write).await.unwrap()
+    }
+
+    #[tokio::test(start_paused = true)]
+    async fn an_allocation_behind_a_stalled_write_is_refused_by_the_pool() {
+        let folder = tempfile::tempdir().unwrap();
+        let ledger = ledger_in(&folder).await;
+        // Nothing drives this runtime, so the task that writes never has a turn.
+        let stalled = tokio::runtime::Builder::new_current_thread().build();
+        let stalled = stalled.unwrap();
+        let pool = {
+            let _inside = stalled.enter();
+            Pool::new(ledger)
+        };
+
+        let outcome = pool.allocate(&Client::anonymous(), None).await;
+        stalled.shutdown_background();
+        assert_eq!(
+            outcome.unwrap_err().to_string(),
+            "it is unavailable: it took over 8s"
+        );
+    }
+
     #[tokio::test]
     async fn a_family_that_the_ledger_has_seen_is_drawn_again() {
         let folder = tempfile::tempdir().unwrap();
-        let location = ledger::Location::Sqlite(folder.path().join("ledger.db"));
-        let pool = Pool::new(location.open(ledger::Access::Write).await.unwrap());
+        let pool = Pool::new(ledger_in(&folder).await);
         let client = Client::anonymous();
         let taken = pool.allocate(&client, None).await.unwrap().family;
 
