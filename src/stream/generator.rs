@@ -154,12 +154,9 @@ impl Generator {
     /// It calls `stop` often, and gives up with [`Error::Stopped`] once that returns true.
     pub fn prepare(&mut self, words: u64, stop: &(dyn Fn() -> bool + Sync)) -> Result<()> {
         self.check(self.position, words)?;
-        let isa = self.isa()?;
+        let (isa, crew) = (self.isa()?, self.crew().until(stop));
         match &mut self.orbit {
-            Some(orbit) if words > 0 => {
-                let crew = Crew::new(self.threads).until(stop);
-                orbit.extend(self.position + words + WARM_UP, isa, crew)
-            }
+            Some(orbit) if words > 0 => orbit.extend(self.position + words + WARM_UP, isa, crew),
             _ => Ok(()),
         }
     }
