@@ -1,6 +1,7 @@
 //! Choosing an instruction set at run time.
 
 use std::fmt;
+use std::hint::black_box;
 use std::str::FromStr;
 use std::sync::LazyLock;
 
@@ -105,11 +106,16 @@ impl Isa {
     /// Checks `kernel` against the CPU. `None` stands for [`Kernel::selected`].
     pub(crate) fn new(kernel: Option<Kernel>) -> Result<Isa> {
         let kernel = kernel.map_or_else(Kernel::selected, Ok)?;
-        Isa::detect(kernel).ok_or_else(|| {
+        let isa = Isa::detect(kernel).ok_or_else(|| {
             let fastest = Kernel::fastest();
             Error::Kernel(format!(
                 "this CPU cannot run the {kernel} kernel: use {fastest}"
             ))
+        })?;
+        Ok(match kernel {
+            // Their bounds need rounding to nearest, and other code in the process can change that.
+            Kernel::Avx2 | Kernel::Avx512 if !rounds_to_nearest() => Isa::PORTABLE,
+            _ => isa,
         })
     }
 
@@ -132,6 +138,11 @@ impl Isa {
             _ => None,
         }
     }
+}
+
+fn rounds_to_nearest() -> bool {
+    let tiny = black_box(f64::EPSILON / 16.0);
+    1.0 + tiny == 1.0 - tiny
 }
 
 /// Evaluates `$work` with `$simd` bound to the instruction set, whose type differs in each case.

@@ -9,6 +9,8 @@ mod paper;
 mod parsing;
 mod properties;
 mod reading;
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+mod rounding;
 mod variates;
 mod vectors;
 #[cfg(feature = "cli")]

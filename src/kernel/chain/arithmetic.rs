@@ -2,8 +2,10 @@
 
 use crate::kernel::simd::Simd;
 
+/// The defaults are for limbs that are unsigned integers. Others may be signed, in any form that
+/// has zero as no bits.
 pub(super) trait Limbs: Simd {
-    /// Bits in a limb. The multiplier takes two more.
+    /// Bits in a limb. A factor may be the sum of four.
     const BITS: usize;
 
     /// A sum of products. It may wrap on the way to a column's true value.
@@ -18,11 +20,33 @@ pub(super) trait Limbs: Simd {
         value
     }
 
+    /// Adds two values, or two factors.
+    #[inline(always)]
+    fn plus(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
+        a + b
+    }
+
+    /// `[carry, limb]` with `sum = carry · β + limb`, and `|limb| < β`.
+    #[inline(always)]
+    fn carry(self, sum: Self::Vector) -> [Self::Vector; 2] {
+        [sum >> Self::BITS, sum & self.splat((1 << Self::BITS) - 1)]
+    }
+
+    /// Turns the limbs of a number in `[0, 1)`, highest first, into its digits as integers.
+    #[inline(always)]
+    fn to_digits(self, _limbs: &mut [Self::Vector]) {}
+
+    /// The same column, with room for about as many more products as zero has.
+    #[inline(always)]
+    fn tidy(self, column: Self::Column) -> Self::Column {
+        column
+    }
+
     fn zero(self) -> Self::Column;
     fn add(self, a: Self::Column, b: Self::Column) -> Self::Column;
     fn sub(self, a: Self::Column, b: Self::Column) -> Self::Column;
     fn add_product(self, sum: Self::Column, a: Self::Vector, b: Self::Vector) -> Self::Column;
-    /// `[a, b, c]` with `column = aβ² + bβ + c`, for a column of the square. `b + c` is below
+    /// `[a, b, c]` with `column = aβ² + bβ + c`, for a column of the square. `|b + c|` is below
     /// `2⁹β`, and fits a lane.
     fn split(self, column: Self::Column) -> [Self::Vector; 3];
 
@@ -34,7 +58,8 @@ pub(super) trait Limbs: Simd {
     /// With `N = Rβ - column`, finds a limb `q` and sets `R` to `N - qc`.
     ///
     /// It returns `q` and a vector of *excess* bits. In each lane either some bit of that from
-    /// `BITS` up is set, or `0 ≤ q < β` and `q` is within 2⁻¹⁹ of being `floor(N / c)`.
+    /// `BITS` up is set, or `q` is a limb. An unsigned one is below `β`, and within 2⁻¹⁹ of being
+    /// `floor(N / c)`. A signed one is within `±β`, and within 0.6 of `N / c`.
     fn divide(self, divider: &mut Self::Divider, column: Self::Column) -> [Self::Vector; 2];
 }
 

@@ -12,20 +12,20 @@
 //! # Invariant
 //!
 //! After limb `k`, the divider holds exactly `R = (m - cX - T) βᵏ`, where `T` is the sum of columns
-//! up to `k` of the cube, and `-2⁻¹⁹ < R / c < 1 + 2⁻¹⁹`. Each `sᵢ` is below `β + 2¹⁰`. This needs
-//! `0 ≤ xᵢ < β`, and a lane where that fails is *unsettled*.
+//! up to `k` of the cube, and `-0.6 < R / c < 1.6`. Each `|sᵢ|` is below `β + 2¹⁰`. This needs each
+//! `xᵢ` to be in its arithmetic's range, and a lane where that fails is *unsettled*.
 //!
 //! # Error bound
 //!
 //! In units of `β¹⁻ᴷ`, what is left out of the square is below `2⁹ + K`, the columns dropped from the
-//! cube are below `2K + 4`, and `3AB² + B³ < 4`. So `0 ≤ X³ - T < 2¹⁰ β¹⁻ᴷ`, and that over `c` is
-//! below `2⁻⁸⁵ β¹⁻ᴷ`. Let `δ` be the unit of the last limb of `X`, and `ε = max(δ, 2⁻⁸⁴ β¹⁻ᴷ)`.
+//! cube are below `2K + 4`, and `|3AB² + B³| < 4`. With `K < 96` that is under 810, so
+//! `|X³ - T| / c < 0.4ε`, where `ε = max(δ, 2⁻⁸⁴ β¹⁻ᴷ)` and `δ` is the unit of the last limb of `X`.
 //!
 //! Since `f(X) = X³ - T - Rδ` and `f' ≥ c`, the root is between `X - ε` and `X + δ + ε`. Its bits
 //! are therefore those of `X`, unless the guard bits at the end of `X` are within `ε` of a carry.
 //! Then too the lane is unsettled.
 
-use std::ops::{Add, Range};
+use std::ops::Range;
 
 use super::arithmetic::Limbs;
 use super::output::write_links;
@@ -33,7 +33,7 @@ use super::root_bits;
 use crate::kernel::memory::prefetch;
 
 /// Room for the limbs of any instruction set, counted from 1.
-const SLOTS: usize = 90;
+const SLOTS: usize = 96;
 /// Bits past the last word that must be above the error. With no more, one link in 2¹⁵ is unsettled.
 const LEAST_GUARD_BITS: usize = 16;
 /// Steps of the next columns that come between two divisions, which would else leave the CPU idle.
@@ -41,9 +41,9 @@ const LEAD: usize = 8;
 
 /// `yᵢ` and `sᵢ`, as factors.
 #[derive(Clone, Copy)]
-struct Slot<V> {
-    y: V,
-    s: V,
+struct Slot<S: Limbs> {
+    y: S::Vector,
+    s: S::Vector,
 }
 
 /// Writes the first `WORDS` words of the link of each `m`, and calls `unsettled(c, m, words)` for
@@ -92,8 +92,8 @@ pub(super) fn expand<S: Limbs, const WORDS: usize>(
 struct Division<'a, S: Limbs, const WORDS: usize> {
     simd: S,
     divider: S::Divider,
-    slots: &'a mut [Slot<S::Vector>; SLOTS],
-    /// Each `xᵢ`.
+    slots: &'a mut [Slot<S>; SLOTS],
+    /// Each `xᵢ`, and in the end the digits of `X`.
     limbs: &'a mut [S::Vector; SLOTS],
     /// The first of the lanes' links.
     out: &'a [u32; WORDS],
@@ -134,6 +134,7 @@ impl<S: Limbs, const WORDS: usize> Division<'_, S, WORDS> {
             self.divide(Self::LIMBS, simd.zero());
         }
 
+        simd.to_digits(&mut self.limbs[1..=Self::LIMBS]);
         let margin = simd.splat(Self::ERROR);
         let guard = (self.limbs[Self::LIMBS] + margin) & simd.splat((1 << Self::GUARD_BITS) - 1);
         self.excess >> S::BITS | (guard - margin - margin) >> 63
@@ -183,14 +184,15 @@ impl<S: Limbs, const WORDS: usize> Division<'_, S, WORDS> {
     /// With `A` known, takes in the square's columns from `2 turn` on. Every `s` is then final.
     #[inline(always)]
     fn finish_square(&mut self, turn: usize) {
-        let (simd, waiting) = (self.simd, self.slots[2 * turn - 2].s);
+        let simd = self.simd;
         for middle in turn..Self::HALF + 1 {
             let [even, odd] = self.square_columns(middle);
-            self.settle_square(2 * middle, even);
+            let carry = self.settle_square(2 * middle, even);
             self.settle_square(2 * middle + 1, simd.add(odd, odd));
+            if middle == turn {
+                simd.owe(&mut self.divider, carry, self.slots[1].y);
+            }
         }
-        let carry = self.slots[2 * turn - 2].s - waiting;
-        simd.owe(&mut self.divider, carry, self.slots[1].y);
         self.add_to_diagonal(1);
         self.add_to_diagonal(2 * turn - 2);
     }
@@ -241,7 +243,7 @@ impl<S: Limbs, const WORDS: usize> Division<'_, S, WORDS> {
             prefetch(&self.out[0], 32 * middle - 48);
         }
         let Slot { y, s } = self.slots[middle];
-        self.simd.add_product(sum, y + y, s)
+        self.simd.add_product(sum, self.simd.plus(y, y), s)
     }
 
     /// Adds the pairs `(i, middle + 1 + step)` to columns `2 middle` and `2 middle + 1`, which share
@@ -252,7 +254,7 @@ impl<S: Limbs, const WORDS: usize> Division<'_, S, WORDS> {
         [mut even, mut odd]: [S::Column; 2],
         middle: usize,
         steps: Range<usize>,
-        factors: impl Factors<S::Vector>,
+        factors: impl Factors<S>,
     ) -> [S::Column; 2] {
         let (simd, count) = (self.simd, steps.end - steps.start);
         let lefts = &self.slots[middle - steps.end..][..count];
@@ -260,7 +262,7 @@ impl<S: Limbs, const WORDS: usize> Division<'_, S, WORDS> {
         let mut inner = self.slots[middle - steps.start];
         for step in 0..count {
             let (left, right) = (lefts[count - 1 - step], rights[step]);
-            let ([a, b], [c, d]) = (factors(left, right), factors(inner, right));
+            let ([a, b], [c, d]) = (factors(simd, left, right), factors(simd, inner, right));
             (even, odd) = (simd.add_product(even, a, b), simd.add_product(odd, c, d));
             inner = left;
         }
@@ -268,14 +270,8 @@ impl<S: Limbs, const WORDS: usize> Division<'_, S, WORDS> {
     }
 
     #[inline(always)]
-    fn add_pair(
-        &self,
-        sum: S::Column,
-        i: usize,
-        j: usize,
-        factors: impl Factors<S::Vector>,
-    ) -> S::Column {
-        let [a, b] = factors(self.slots[i], self.slots[j]);
+    fn add_pair(&self, sum: S::Column, i: usize, j: usize, factors: impl Factors<S>) -> S::Column {
+        let [a, b] = factors(self.simd, self.slots[i], self.slots[j]);
         self.simd.add_product(sum, a, b)
     }
 
@@ -284,17 +280,22 @@ impl<S: Limbs, const WORDS: usize> Division<'_, S, WORDS> {
     fn settle_square(&mut self, k: usize, column: S::Column) -> S::Vector {
         let simd = self.simd;
         let [top, middle, bottom] = simd.split(column);
-        let sum = middle + std::mem::replace(&mut self.spill, bottom);
-        let carry = top + (sum >> S::BITS);
-        self.slots[k - 1].s = simd.factor(sum & simd.splat((1 << S::BITS) - 1));
-        self.slots[k - 2].s = self.slots[k - 2].s + carry;
+        let sum = simd.plus(middle, std::mem::replace(&mut self.spill, bottom));
+        // The square has no whole part, so its first limb keeps all.
+        let [carry, limb] = match k {
+            2 => [simd.splat(0), sum],
+            _ => simd.carry(sum),
+        };
+        let carry = simd.plus(top, carry);
+        self.slots[k - 1].s = simd.factor(limb);
+        self.slots[k - 2].s = simd.plus(self.slots[k - 2].s, carry);
         carry
     }
 
     #[inline(always)]
     fn add_to_diagonal(&mut self, i: usize) {
         let Slot { y, s } = self.slots[i];
-        self.diagonal = self.simd.add_product(self.diagonal, y, s);
+        self.diagonal = self.simd.tidy(self.simd.add_product(self.diagonal, y, s));
     }
 
     /// Finds `x[k]` from column `k` of the cube.
@@ -302,22 +303,23 @@ impl<S: Limbs, const WORDS: usize> Division<'_, S, WORDS> {
     fn divide(&mut self, k: usize, column: S::Column) {
         let simd = self.simd;
         let [x, excess] = simd.divide(&mut self.divider, column);
-        self.slots[k].y = simd.factor(if k <= Self::HALF { x } else { x + x + x });
+        let thrice = simd.plus(simd.plus(x, x), x);
+        self.slots[k].y = simd.factor(if k <= Self::HALF { x } else { thrice });
         self.limbs[k] = x;
         self.excess = self.excess | excess;
     }
 }
 
 /// What a pair of slots multiplies.
-trait Factors<V>: Fn(Slot<V>, Slot<V>) -> [V; 2] {}
-impl<V, F: Fn(Slot<V>, Slot<V>) -> [V; 2]> Factors<V> for F {}
+trait Factors<S: Limbs>: Fn(S, Slot<S>, Slot<S>) -> [S::Vector; 2] {}
+impl<S: Limbs, F: Fn(S, Slot<S>, Slot<S>) -> [S::Vector; 2]> Factors<S> for F {}
 
 #[inline(always)]
-fn square_factors<V>(a: Slot<V>, b: Slot<V>) -> [V; 2] {
+fn square_factors<S: Limbs>(_: S, a: Slot<S>, b: Slot<S>) -> [S::Vector; 2] {
     [a.y, b.y]
 }
 
 #[inline(always)]
-fn cube_factors<V: Add<Output = V>>(a: Slot<V>, b: Slot<V>) -> [V; 2] {
-    [a.y + b.y, a.s + b.s]
+fn cube_factors<S: Limbs>(simd: S, a: Slot<S>, b: Slot<S>) -> [S::Vector; 2] {
+    [simd.plus(a.y, b.y), simd.plus(a.s, b.s)]
 }

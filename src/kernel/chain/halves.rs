@@ -1,4 +1,4 @@
-//! The division's arithmetic on a 32-bit multiplier, for AVX2 and for AVX-512 without IFMA.
+//! The division's arithmetic on a 32-bit multiplier, for AVX2.
 //!
 //! A limb is two *halves* of base `γ = 2²⁸`, and Karatsuba's identity multiplies limbs with three
 //! products. Their sums are kept apart, so the identity is undone only once for each column.
@@ -10,65 +10,32 @@
 use super::arithmetic::{Limbs, reciprocal};
 use crate::kernel::simd::Simd;
 use crate::kernel::simd::avx2::{Avx2, U64x4};
-use crate::kernel::simd::avx512::{Avx512, U64x8};
 
 const MASK: u64 = (1 << 28) - 1;
 /// The bits of the double 2⁵². Adding a smaller integer to either gives the same.
 const UNIT: u64 = ((1u64 << 52) as f64).to_bits();
 
-pub(super) trait Halves: Simd {
-    /// The product of the low 32 bits of each.
-    fn mul(a: Self::Vector, b: Self::Vector) -> Self::Vector;
-    /// `(x - a) · b + c`, where the bits of all are those of doubles. The product is not rounded.
-    fn scale(x: Self::Vector, abc: [Self::Vector; 3]) -> Self::Vector;
-}
-
-impl Halves for Avx2 {
-    #[inline(always)]
-    fn mul(a: U64x4, b: U64x4) -> U64x4 {
-        a.mul_halves(b)
-    }
-
-    #[inline(always)]
-    fn scale(x: U64x4, [a, b, c]: [U64x4; 3]) -> U64x4 {
-        let difference = x.as_doubles() - a.as_doubles();
-        difference.mul_add(b.as_doubles(), c.as_doubles()).to_bits()
-    }
-}
-
-impl Halves for Avx512 {
-    #[inline(always)]
-    fn mul(a: U64x8, b: U64x8) -> U64x8 {
-        a.mul_halves(b)
-    }
-
-    #[inline(always)]
-    fn scale(x: U64x8, [a, b, c]: [U64x8; 3]) -> U64x8 {
-        x.sub_mul_add_doubles(a, b, c)
-    }
-}
-
 #[derive(Clone, Copy)]
-pub(super) struct Divider<V> {
+pub(super) struct Divider {
     /// `-R = Σ γⁱ owed[i]` modulo `γ⁴`. Negated, it only ever grows, and so needs no carrying.
-    owed: [V; 4],
-    c: [V; 4],
-    /// For `scale`: 2⁵² with `LIFT` and `c / 2⁷⁴` added, then `2⁷³ / c`, then `3 · 2⁵¹`.
-    rounding: [V; 3],
+    owed: [U64x4; 4],
+    c: [U64x4; 4],
+    /// As doubles: 2⁵² with `LIFT` and `c / 2⁷⁴` added, then `2⁷³ / c`, then `3 · 2⁵¹`.
+    rounding: [U64x4; 3],
 }
 
 /// Added to the top of a dividend, so that one a little below zero does not wrap.
 const LIFT: u64 = 1 << 50;
 
-impl<S: Halves> Limbs for S {
+impl Limbs for Avx2 {
     const BITS: usize = 56;
     /// The products of the low halves, of the sums of both, and of the high halves.
-    type Column = [S::Vector; 3];
-    type Divider = Divider<S::Vector>;
+    type Column = [U64x4; 3];
+    type Divider = Divider;
 
     /// Each half has 32 bits to itself.
     #[inline(always)]
-    fn factor(self, value: S::Vector) -> S::Vector {
+    fn factor(self, value: U64x4) -> U64x4 {
         value & self.splat(MASK) | (value >> 28) << 32
     }
 
@@ -88,20 +55,21 @@ impl<S: Halves> Limbs for S {
     }
 
     #[inline(always)]
-    fn add_product(self, sum: Self::Column, a: S::Vector, b: S::Vector) -> Self::Column {
+    fn add_product(self, sum: Self::Column, a: U64x4, b: U64x4) -> Self::Column {
         let (c, d) = (a >> 32, b >> 32);
-        self.add(sum, [S::mul(a, b), S::mul(a + c, b + d), S::mul(c, d)])
+        let sums = (a + c).mul_halves(b + d);
+        self.add(sum, [a.mul_halves(b), sums, c.mul_halves(d)])
     }
 
     #[inline(always)]
-    fn split(self, [low, sums, high]: Self::Column) -> [S::Vector; 3] {
+    fn split(self, [low, sums, high]: Self::Column) -> [U64x4; 3] {
         let middle = sums - low - high;
         let under = (middle & self.splat(MASK)) << 28;
         [self.splat(0), high + (middle >> 28), low + under]
     }
 
     #[inline(always)]
-    fn divider(self, c: u128) -> Self::Divider {
+    fn divider(self, c: u128) -> Divider {
         let inverse = reciprocal(c, 157) as u64 as f64 / 2f64.powi(84);
         let rounding = [
             UNIT + LIFT + (c >> 74) as u64,
@@ -116,7 +84,7 @@ impl<S: Halves> Limbs for S {
     }
 
     #[inline(always)]
-    fn start(self, divider: &mut Self::Divider, low: S::Vector, high: S::Vector) {
+    fn start(self, divider: &mut Divider, low: U64x4, high: U64x4) {
         let mask = self.splat(MASK);
         divider.owed = [
             mask - (low & mask) + self.splat(1),
@@ -127,13 +95,13 @@ impl<S: Halves> Limbs for S {
     }
 
     #[inline(always)]
-    fn owe(self, Divider { owed, .. }: &mut Self::Divider, carry: S::Vector, factor: S::Vector) {
-        owed[0] = owed[0] + S::mul(carry, factor);
-        owed[1] = owed[1] + S::mul(carry, factor >> 32);
+    fn owe(self, Divider { owed, .. }: &mut Divider, carry: U64x4, factor: U64x4) {
+        owed[0] = owed[0] + carry.mul_halves(factor);
+        owed[1] = owed[1] + carry.mul_halves(factor >> 32);
     }
 
     #[inline(always)]
-    fn divide(self, divider: &mut Self::Divider, column: Self::Column) -> [S::Vector; 2] {
+    fn divide(self, divider: &mut Divider, column: Self::Column) -> [U64x4; 2] {
         let [low, sums, high] = column;
         divider.owed[0] = divider.owed[0] + high;
         let upper = divide_half(self, divider, sums - low - high);
@@ -151,18 +119,19 @@ impl<S: Halves> Limbs for S {
 /// are smaller. Taking ½ off first makes rounding to nearest give the floor. `-2⁻¹⁸ < N / cγ <
 /// 1 + 2⁻¹⁸`, so a `q` that is not a half, negative or not, has a bit set from the 28th to the 35th.
 #[inline(always)]
-fn divide_half<S: Halves>(simd: S, divider: &mut Divider<S::Vector>, part: S::Vector) -> S::Vector {
+fn divide_half(simd: Avx2, divider: &mut Divider, part: U64x4) -> U64x4 {
     let Divider { owed, c, rounding } = *divider;
     let top = simd.splat(UNIT + LIFT)
         - (owed[3] << 39)
         - (owed[2] << 11)
         - ((owed[1] >> 17) + (owed[0] >> 45));
-    let q = S::scale(top, rounding);
+    let [least, inverse, unit] = rounding.map(U64x4::as_doubles);
+    let q = (top.as_doubles() - least).mul_add(inverse, unit).to_bits();
     divider.owed = [
-        part + S::mul(q, c[0]),
-        owed[0] + S::mul(q, c[1]),
-        owed[1] + S::mul(q, c[2]),
-        owed[2] + S::mul(q, c[3]),
+        part + q.mul_halves(c[0]),
+        owed[0] + q.mul_halves(c[1]),
+        owed[1] + q.mul_halves(c[2]),
+        owed[2] + q.mul_halves(c[3]),
     ];
     q
 }

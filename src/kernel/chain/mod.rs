@@ -6,6 +6,8 @@
 mod arithmetic;
 mod division;
 #[cfg(target_arch = "x86_64")]
+mod doubles;
+#[cfg(target_arch = "x86_64")]
 mod halves;
 #[cfg(target_arch = "x86_64")]
 mod ifma;

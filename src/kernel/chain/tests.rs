@@ -8,6 +8,8 @@ use crate::cubic::Family;
 use crate::kernel::simd::portable::Portable;
 use crate::kernel::testing::{on_each_simd, rng};
 
+const C: u128 = 0xc487b7a416fb68039b8b431d;
+
 on_each_simd!(widest
     settled_links_are_exact_in_any_family,
     roots_with_runs_of_equal_bits_are_never_settled_wrongly,
@@ -59,7 +61,7 @@ fn roots_with_runs_of_equal_bits_are_never_settled_wrongly<S: Limbs>(simd: S) {
         (1 << 96) - (1 << 20),
         (1 << 96) - 1,
     ];
-    for c in edges.into_iter().chain([0xc487b7a416fb68039b8b431d]) {
+    for c in edges.into_iter().chain([C]) {
         let mut ms = vec![1, 2, 3, c - 2, c - 1, c];
         for bits in 1..95 {
             let numerator = rng.random_range(1..1u128 << bits);
@@ -68,16 +70,19 @@ fn roots_with_runs_of_equal_bits_are_never_settled_wrongly<S: Limbs>(simd: S) {
         }
         unsettled += check(simd, c, &ms);
     }
+    // 27 zeros follow the link of the first, and 23 ones that of the second.
+    let ms = [7_080_367, 11_727_255].map(|low| (1 << 95) + low);
+    unsettled += check(simd, C, &ms);
     assert!(unsettled > 0, "these seeds must reach the exact path");
 }
 
 fn nearly_every_link_is_settled<S: Limbs>(simd: S) {
-    let (mut rng, c) = (rng(), 0xc487b7a416fb68039b8b431d);
-    let ms: Vec<u128> = (0..20_000).map(|_| rng.random_range(1..=c)).collect();
+    let mut rng = rng();
+    let ms: Vec<u128> = (0..20_000).map(|_| rng.random_range(1..=C)).collect();
     let mut unsettled = 0;
     expand(
         simd,
-        c,
+        C,
         &ms,
         &mut vec![[0; LINK_WORDS]; ms.len()],
         |_, _, _| unsettled += 1,

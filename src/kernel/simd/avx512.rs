@@ -30,22 +30,11 @@ operators!([const IFMA: bool] U64x8<IFMA>, usize, |count| _mm512_set1_epi64(coun
     Shl shl _mm512_sllv_epi64, Shr shr _mm512_srlv_epi64);
 
 impl<const IFMA: bool> U64x8<IFMA> {
-    /// The product of the low 32 bits of each.
+    /// The doubles with the same bits.
     #[inline(always)]
-    pub(crate) fn mul_halves(self, other: Self) -> Self {
+    pub(crate) fn as_doubles(self) -> F64x8 {
         // SAFETY: `self` proves AVX-512F.
-        Self(unsafe { _mm512_mul_epu32(self.0, other.0) })
-    }
-
-    /// `(self - a) · b + c`, where the bits of all are those of doubles. It rounds twice.
-    #[inline(always)]
-    pub(crate) fn sub_mul_add_doubles(self, a: Self, b: Self, c: Self) -> Self {
-        // SAFETY: `self` proves AVX-512F.
-        unsafe {
-            let difference = _mm512_sub_pd(_mm512_castsi512_pd(self.0), _mm512_castsi512_pd(a.0));
-            let (b, c) = (_mm512_castsi512_pd(b.0), _mm512_castsi512_pd(c.0));
-            Self(_mm512_castpd_si512(_mm512_fmadd_pd(difference, b, c)))
-        }
+        F64x8(unsafe { _mm512_castsi512_pd(self.0) })
     }
 
     #[inline(always)]
@@ -58,6 +47,35 @@ impl<const IFMA: bool> U64x8<IFMA> {
     pub(crate) fn min(self, other: Self) -> Self {
         // SAFETY: `self` proves AVX-512F.
         Self(unsafe { _mm512_min_epu64(self.0, other.0) })
+    }
+}
+
+/// Made only from a [`U64x8`], so it carries the same proof.
+#[derive(Clone, Copy)]
+pub(crate) struct F64x8(__m512d);
+
+operators!([] F64x8, Self, |right: Self| right.0;
+    Add add _mm512_add_pd, Sub sub _mm512_sub_pd, Mul mul _mm512_mul_pd);
+
+impl F64x8 {
+    #[inline(always)]
+    pub(crate) fn to_bits(self) -> U64x8 {
+        // SAFETY: `self` proves AVX-512F.
+        U64x8(unsafe { _mm512_castpd_si512(self.0) })
+    }
+
+    /// `self · b + c`, rounded once.
+    #[inline(always)]
+    pub(crate) fn mul_add(self, b: Self, c: Self) -> Self {
+        // SAFETY: `self` proves AVX-512F.
+        Self(unsafe { _mm512_fmadd_pd(self.0, b.0, c.0) })
+    }
+
+    /// `c - self · b`, rounded once.
+    #[inline(always)]
+    pub(crate) fn neg_mul_add(self, b: Self, c: Self) -> Self {
+        // SAFETY: `self` proves AVX-512F.
+        Self(unsafe { _mm512_fnmadd_pd(self.0, b.0, c.0) })
     }
 }
 
