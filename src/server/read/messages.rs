@@ -18,6 +18,9 @@ const SMALL_WORDS: u64 = SMALL_MESSAGE / 4;
 /// 512 KiB. Each message wakes several threads on its way, so smaller ones leave cores idle.
 const MOST_WORDS: u64 = 1 << 17;
 
+/// Only what is allowed beyond this is spare. So stalled streams leave others the largest messages.
+const PLENTY: u64 = 6 * MOST_WORDS;
+
 /// One message of each stream that waits for a kernel comes to about this, so none waits long.
 const ROUND_WORDS: u64 = 1 << 24;
 
@@ -36,16 +39,11 @@ pub fn best_words(span: Span, position: u64, waiting_streams: u64) -> u64 {
 /// The most words that a message may have, if the peer will take `room` bytes and the budget
 /// allows `allowed`.
 ///
-/// It may pass the end of the peer's window, and then stays in memory while the reader stalls. So
-/// it passes by a small message only while memory is plentiful, and otherwise by the least.
+/// It may pass the end of the peer's window, which some peers then open for the whole message. But
+/// it stays in memory if the reader stalls, so it gets only what the budget can spare.
 pub fn most_words(room: usize, allowed: u64) -> u64 {
-    let is_plentiful = allowed >= 4 * MOST_WORDS;
-    let least = if is_plentiful {
-        SMALL_MESSAGE
-    } else {
-        LEAST_MESSAGE
-    };
-    (room.saturating_sub(HEAD_BYTES) as u64).clamp(least, allowed) / 4
+    let spare = allowed.saturating_sub(PLENTY).max(LEAST_MESSAGE);
+    (room.saturating_sub(HEAD_BYTES) as u64).clamp(spare, allowed) / 4
 }
 
 /// The words of a message at `position` that may have `most`, which is hundreds. They make whole

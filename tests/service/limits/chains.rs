@@ -24,8 +24,15 @@ async fn reaches_the_largest_message(reading: &mut Reading) {
 }
 
 #[tokio::test(flavor = "multi_thread")]
-async fn a_stream_that_stalls_at_full_speed_keeps_only_a_small_message() {
-    let server = Server::with_tokens(TOKENS, &["--chain-memory", "128MiB"]);
+async fn with_memory_to_spare_a_small_window_gets_the_largest_messages() {
+    let server = Server::start(&["--chain-memory", "256MiB"]);
+    let mut reading = Caller::of(&server).open(chain("", 0, 0)).await.unwrap();
+    reaches_the_largest_message(&mut reading).await;
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn with_none_to_spare_a_stream_that_stalls_at_full_speed_keeps_only_a_small_message() {
+    let server = Server::with_tokens(TOKENS, &["--chain-memory", "96MiB"]);
     let caller = wide(&server, "g");
     let mut stalled = Vec::new();
     for _ in 0..5 {
