@@ -231,9 +231,11 @@ fn it_names_the_first_wrong_word() {
 #[test]
 fn it_reads_words_as_people_save_them() {
     let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect();
-    let files: [Vec<u8>; 12] = [
+    let files: [Vec<u8>; 14] = [
         "stream 0,1001,-1\nwords\n-\n4290676.0\n2.641846362e9".into(),
         "```\n4290676\n−1653120934\n```".into(),
+        "4290676 \n(1653120934)\n".into(),
+        "(4290676)\n(2641846362)\n".into(),
         "00417874\n9d77605a\n".into(),
         "\u{feff}00417874\r\n\r\n9D77605A".into(),
         "417874\r9d77605a\r".into(),

@@ -56,7 +56,26 @@ pub(crate) fn foreign(bytes: &[u8]) -> Option<&'static str> {
 
 fn read_text(bytes: &[u8], format: Option<Format>) -> Result<Vec<Reading>> {
     let text = text::decode(bytes).map_err(|line| anyhow!("line {line} is not UTF-8 or UTF-16"))?;
-    table::read(&text.replace('\u{2212}', "-"), format)
+    let text = text.replace('\u{2212}', "-");
+    let mut readings = table::read(&text, format)?;
+    if let Some(Ok(signed)) = with_minus_signs(&text).map(|text| table::read(&text, format)) {
+        let noted = |reading: Reading| reading.noting("negatives in parentheses");
+        readings.extend(signed.into_iter().map(noted));
+    }
+    Ok(readings)
+}
+
+/// The text with each `(123)` as `-123`, if it has any. Spreadsheets write negatives so.
+fn with_minus_signs(text: &str) -> Option<String> {
+    let mut parts = text.split('(');
+    let (mut signed, mut is_changed) = (parts.next()?.to_owned(), false);
+    for part in parts {
+        let inside = part.split_once(')').map(|(inside, _)| inside);
+        let is_number = inside.is_some_and(|inside| inside.parse::<f64>().is_ok());
+        signed.extend([if is_number { "(-" } else { "(" }, part]);
+        is_changed |= is_number;
+    }
+    is_changed.then_some(signed)
 }
 
 fn raw_words(bytes: &[u8]) -> Result<Reading> {
