@@ -16,7 +16,7 @@ use crate::kernel::simd::avx512::{Avx512, F64x8, U64x8};
 
 const MASK: u64 = (1 << 46) - 1;
 const BASE: f64 = (1u64 << 46) as f64;
-/// Adding this rounds to an integer, which is then in the low bits.
+/// Adding this rounds to an integer.
 const ROUND: f64 = (3u64 << 51) as f64;
 /// `384β²`. Adding it rounds to a multiple of `4β`.
 const OFFSET: f64 = ROUND * 4.0 * BASE;
@@ -51,12 +51,6 @@ impl Avx512 {
         a.mul_add(b, self.double(ROUND)) - self.double(ROUND)
     }
 
-    /// The double of an integer below 2⁵¹.
-    #[inline(always)]
-    fn convert(self, integer: U64x8) -> F64x8 {
-        (integer + self.splat(ROUND.to_bits())).as_doubles() - self.double(ROUND)
-    }
-
     /// `(high - OFFSET) / β`.
     #[inline(always)]
     fn upper(self, column: Column) -> F64x8 {
@@ -83,10 +77,10 @@ impl Limbs for Avx512 {
 
     #[inline(always)]
     fn to_digits(self, limbs: &mut [U64x8]) {
-        let (mut borrow, bias) = (self.splat(0), self.splat(ROUND.to_bits() >> 46));
+        let mut carry = self.splat(0);
         for limb in limbs.iter_mut().rev() {
-            let biased = (limb.as_doubles() + self.double(ROUND)).to_bits() - borrow;
-            (*limb, borrow) = (biased & self.splat(MASK), bias - (biased >> 46));
+            let sum = limb.as_doubles().to_integers() + carry;
+            (*limb, carry) = (sum & self.splat(MASK), sum.shr_signed::<46>());
         }
     }
 
@@ -144,8 +138,8 @@ impl Limbs for Avx512 {
 
     #[inline(always)]
     fn start(self, divider: &mut Divider, low: U64x8, high: U64x8) {
-        divider.top = self.convert(low >> 46 | high << 18) * self.double(BASE);
-        divider.owed = self.double(0.0) - self.convert(low & self.splat(MASK));
+        divider.top = (low >> 46 | high << 18).to_doubles() * self.double(BASE);
+        divider.owed = self.double(0.0) - (low & self.splat(MASK)).to_doubles();
     }
 
     #[inline(always)]

@@ -37,6 +37,13 @@ impl<const IFMA: bool> U64x8<IFMA> {
         F64x8(unsafe { _mm512_castsi512_pd(self.0) })
     }
 
+    /// The doubles with the same values, as signed integers.
+    #[inline(always)]
+    pub(crate) fn to_doubles(self) -> F64x8 {
+        // SAFETY: `self` proves AVX-512DQ.
+        F64x8(unsafe { _mm512_cvtepi64_pd(self.0) })
+    }
+
     #[inline(always)]
     pub(crate) fn shr_signed<const COUNT: u32>(self) -> Self {
         // SAFETY: `self` proves AVX-512F.
@@ -62,6 +69,13 @@ impl F64x8 {
     pub(crate) fn to_bits(self) -> U64x8 {
         // SAFETY: `self` proves AVX-512F.
         U64x8(unsafe { _mm512_castpd_si512(self.0) })
+    }
+
+    /// The whole parts, as signed integers.
+    #[inline(always)]
+    pub(crate) fn to_integers(self) -> U64x8 {
+        // SAFETY: `self` proves AVX-512DQ.
+        U64x8(unsafe { _mm512_cvttpd_epi64(self.0) })
     }
 
     /// `self · b + c`, rounded once.
