@@ -65,6 +65,15 @@ fn it_reads_what_numpy_and_pandas_save() {
 }
 
 #[test]
+fn it_names_thousands_separators_of_every_locale() {
+    for separator in [",", ".", "'", " ", "\u{a0}", "\u{202f}"] {
+        let text = "1_986_208_004\n1_084_930_235\n".replace('_', separator);
+        let (mut command, _file) = verify(&format!("--stream {CHAIN}"), text.as_bytes());
+        assert_refused(&mut command, "thousands separators");
+    }
+}
+
+#[test]
 fn it_gives_no_verdict_on_what_it_does_not_understand() {
     let causes = [
         ("archive.npz", "zip archive"),
@@ -79,7 +88,7 @@ fn it_gives_no_verdict_on_what_it_does_not_understand() {
         ("scaled.npy", "no kind"),
         ("six-digits.txt", "rounded"),
         ("six-places.txt", "17 significant digits"),
-        ("thousands.csv", "hex or decimal"),
+        ("thousands.csv", "thousands separators"),
         ("two-arrays.npy", "after its array"),
     ];
     let files = saved("refused");

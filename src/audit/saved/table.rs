@@ -11,9 +11,14 @@ const LONGEST_STEP: u64 = 1024;
 
 /// The text as it stands, and without what only labels its values.
 pub(super) fn read(text: &str, format: Option<Format>) -> Result<Vec<Reading>> {
-    readings(text, format).map_err(|error| match has_decimal_commas(text) {
-        true => anyhow!("{error}: if those are decimal commas, save points instead"),
-        false => error,
+    readings(text, format).map_err(|error| {
+        if has_decimal_commas(text) {
+            anyhow!("{error}: if those are decimal commas, save points instead")
+        } else if has_thousands(text) {
+            anyhow!("{error}: if those are thousands separators, save the numbers without them")
+        } else {
+            error
+        }
     })
 }
 
@@ -163,8 +168,18 @@ fn numbers_columns<'a>(cells: impl Iterator<Item = &'a str>) -> bool {
 
 /// Whether a comma is followed by more digits than a word has.
 fn has_decimal_commas(text: &str) -> bool {
-    let digits = |part: &str| part.bytes().take_while(u8::is_ascii_digit).count();
     text.split(',')
         .skip(1)
-        .any(|part| (12..=17).contains(&digits(part)))
+        .any(|part| (12..=17).contains(&leading_digits(part)))
+}
+
+/// Whether two groups of three digits follow one another, as in 1,234,567.
+fn has_thousands(text: &str) -> bool {
+    let groups = text.split([',', '.', '\'', ' ', '\u{a0}', '\u{202f}']);
+    (groups.clone().zip(groups.skip(1)))
+        .any(|(a, b)| a.len() == 3 && leading_digits(a) == 3 && leading_digits(b) == 3)
+}
+
+fn leading_digits(text: &str) -> usize {
+    text.bytes().take_while(u8::is_ascii_digit).count()
 }
