@@ -38,15 +38,9 @@ impl Generator {
 
     /// A generator at the start of the stream. Nothing is computed until it is read.
     pub fn new(id: StreamId) -> Self {
-        let (end, orbit) = match id.layout() {
-            Layout::Chain => (chain::WORDS, None),
-            Layout::Orbit => (
-                Self::DEFAULT_ORBIT_WORDS,
-                Some(Expansion::new(
-                    scatter::seed_of(id, 0),
-                    Self::DEFAULT_ORBIT_WORDS + WARM_UP,
-                )),
-            ),
+        let end = match id.layout() {
+            Layout::Chain => chain::WORDS,
+            Layout::Orbit => Self::DEFAULT_ORBIT_WORDS,
         };
         Generator {
             id,
@@ -54,7 +48,7 @@ impl Generator {
             end,
             kernel: None,
             threads: 1,
-            orbit,
+            orbit: new_orbit(id, end),
             window: Window::default(),
         }
     }
@@ -89,7 +83,7 @@ impl Generator {
     pub fn with_limit(mut self, words: u64) -> Self {
         if let Some(orbit) = &mut self.orbit {
             self.end = words.min(Self::MAX_ORBIT_WORDS);
-            self.window = Window::default();
+            self.window.clear();
             orbit.set_limit(self.end + WARM_UP);
         }
         self
@@ -133,6 +127,21 @@ impl Generator {
     pub fn seek(&mut self, position: u64) -> Result<()> {
         self.check(position, 0)?;
         self.position = position;
+        Ok(())
+    }
+
+    /// Moves to the start of a task of the same family, and keeps the layout, kernel, threads and
+    /// limit. The words are those of a new generator. On an error it stays where it was.
+    ///
+    /// On a chain this is cheap enough for each particle, above all when tasks go in even steps.
+    #[inline]
+    pub fn set_task(&mut self, task: u64) -> Result<()> {
+        self.id = StreamId::new(self.id.layout(), self.id.family(), task)?;
+        self.position = 0;
+        self.window.clear();
+        if self.orbit.is_some() {
+            self.orbit = new_orbit(self.id, self.end);
+        }
         Ok(())
     }
 
@@ -273,6 +282,10 @@ impl Generator {
             ),
         }))
     }
+}
+
+fn new_orbit(id: StreamId, end: u64) -> Option<Expansion> {
+    (id.layout() == Layout::Orbit).then(|| Expansion::new(scatter::seed_of(id, 0), end + WARM_UP))
 }
 
 impl fmt::Debug for Generator {

@@ -21,6 +21,11 @@ impl Window {
         self.words.get(skip..)
     }
 
+    #[inline]
+    pub(super) fn clear(&mut self) {
+        self.words.clear();
+    }
+
     /// Makes room for `count` words from position `start`, which the caller must write.
     pub(super) fn load(&mut self, start: u64, count: usize) -> &mut [u32] {
         self.start = start;

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rand::RngExt;
 use trueorbit::rand_core::Rng;
-use trueorbit::{Error, Generator, Orbit};
+use trueorbit::{Error, Generator, Orbit, StreamId};
 
 use crate::common::{CHAIN, ORBIT, generator, rng, take};
 
@@ -126,5 +126,45 @@ fn a_first_read_of_any_length_from_anywhere_in_a_link_is_right() {
             assert_eq!(take(&mut generator, len), words[start..][..len]);
             assert_eq!(take(&mut generator, len), words[start + len..][..len]);
         }
+    }
+}
+
+#[test]
+fn another_task_gives_the_words_of_a_new_generator() {
+    const LAST: u64 = (1 << 48) - 1;
+    let mut rng = rng();
+    for (id, runs) in [(CHAIN, 200), (ORBIT, 2)] {
+        let mut moved = generator(id).with_limit(700);
+        let (layout, family, end) = (moved.id().layout(), moved.id().family(), moved.end());
+        for _ in 0..runs {
+            let first = [0, 40, LAST - 40, rng.random_range(0..LAST)][rng.random_range(0..4)];
+            let step = [1, 1, 0, -1, 3, 1 << 46][rng.random_range(0..6)];
+            let tasks = std::iter::successors(Some(first), |task| task.checked_add_signed(step));
+            let count = rng.random_range(1..90);
+            for task in tasks.take_while(|&task| task <= LAST).take(count) {
+                moved.set_task(task).unwrap();
+                let id = StreamId::new(layout, family, task).unwrap();
+                assert_eq!((moved.id(), moved.position(), moved.end()), (id, 0, end));
+                let words = take(&mut Generator::new(id), 600);
+                let start = [0, 0, 0, 0, 0, 5, 128, 300][rng.random_range(0..8)];
+                let len = rng.random_range(0..200) >> rng.random_range(0..6);
+                moved.seek(start as u64).unwrap();
+                assert_eq!(moved.next_u32(), words[start]);
+                assert_eq!(take(&mut moved, len), words[start + 1..][..len]);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_task_out_of_range_leaves_the_generator_where_it_was() {
+    for id in [ORBIT, CHAIN] {
+        let words = take(&mut generator(id), 20);
+        let mut generator = generator(id);
+        take(&mut generator, 10);
+        let error = generator.set_task(1 << 48).unwrap_err().to_string();
+        assert!(error.contains("task 281474976710656 is too large"));
+        assert_eq!(generator.checkpoint().to_string(), format!("{id}@10"));
+        assert_eq!(take(&mut generator, 10), words[10..]);
     }
 }
