@@ -3,6 +3,7 @@
 import hashlib
 import itertools
 import pickle
+import random
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -119,6 +120,81 @@ def test_a_restored_state_gives_the_same_numbers_and_new_children(make):
         assert rng.random() == expected
         children += rng.spawn(1)
     assert [child.random() for child in children] == [child.random() for child in make().spawn(3)]
+
+
+def seed_of(generation):
+    seed = CHAIN.generator().bit_generator.seed_seq
+    for _ in range(generation):
+        seed = seed.spawn(1)[0]
+    return seed
+
+
+def part_of(owner):
+    """The stream, the start and the stop of a seed or a bit generator."""
+    bits = owner if isinstance(owner, trueorbit.BitGenerator) else trueorbit.BitGenerator(owner)
+    return tuple(bits.state["state"][key] for key in ("stream", "start", "stop"))
+
+
+@pytest.mark.parametrize("generation", range(5))
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_seed_and_its_generator_have_the_children_of_one_parent(generation, order):
+    seed = seed_of(generation)
+    parents = [seed, trueorbit.BitGenerator(seed)][::order]
+    children = [part_of(parent.spawn(1)[0]) for parent in parents * 2]
+    assert children == [part_of(child) for child in seed_of(generation).spawn(4)]
+
+
+def test_the_generator_of_a_seed_that_has_spawned_shares_out_what_is_left():
+    seed = seed_of(0)
+    seed.spawn(1)
+    bits, stop = trueorbit.BitGenerator(seed), CHAIN_END - SHARE
+    starts = [child.position for child in bits.spawn(2) + bits.spawn(1)]
+    assert starts == [stop - index * stop // 4096 for index in (1, 2, 3)]
+
+
+@pytest.mark.parametrize("generation", range(4))
+@pytest.mark.parametrize("case", range(10))
+def test_no_order_of_spawning_gives_a_word_out_twice(generation, case):
+    choices, parents, given = random.Random(case), [seed_of(generation)], []
+    for _ in range(25):
+        parent, roll = choices.choice(parents), choices.random()
+        if roll < 0.3:
+            parents.append(trueorbit.BitGenerator(getattr(parent, "seed_seq", parent)))
+        elif roll < 0.4 and parent is not parents[0]:
+            saved = parent.state
+            parent.state = ORBIT.generator().bit_generator.state
+            parent.state = saved
+        else:
+            count = 2045 if roll > 0.9 and len(given) < 4090 else 1
+            given += map(part_of, parent.spawn(count))
+    for (stream, _, stop), (next_stream, start, _) in itertools.pairwise(sorted(given)):
+        assert stream != next_stream or stop <= start
+    stream, _, stop = part_of(parents[0])
+    assert all(stop <= start for other, start, _ in given if other == stream)
+
+
+def test_a_generator_and_its_seeds_child_never_draw_the_same_words():
+    start = CHAIN_END - SHARE
+    for draws_first in (False, True):
+        seed = seed_of(0)
+        bits = trueorbit.BitGenerator(seed)
+        bits.seek(start - 2)
+        drawn = [*bits.words(1 if draws_first else 0)]
+        child = trueorbit.BitGenerator(seed.spawn(1)[0])
+        assert not {*drawn, *bits.words(600)} & {*child.words(600)}
+    seed = seed_of(0)
+    bits = trueorbit.BitGenerator(seed)
+    bits.seek(start)
+    bits.words(1)
+    del bits
+    assert part_of(seed.spawn(1)[0])[0] == spare_chain(0, CHAIN_END, 1).id
+
+
+def test_a_pickle_knows_of_the_children_of_its_seed():
+    seed = seed_of(1)
+    bits = trueorbit.BitGenerator(seed)
+    children = seed.spawn(1) + pickle.loads(pickle.dumps(bits)).spawn(1)
+    assert [*map(part_of, children)] == [*map(part_of, seed_of(1).spawn(2))]
 
 
 def test_scipy_can_spawn_as_deep_and_draw_as_much_as_it_likes():

@@ -156,7 +156,7 @@ class Seed(np.random.SeedSequence):
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Through a bit generator, so that a pickle names nothing private.
-        owner = BitGenerator(self)
+        owner = BitGenerator(str(self._cursor.stream), threads=self._cursor.threads)
         owner.state = _state.save(self._cursor)
         return getattr, (owner, "seed_seq")
 

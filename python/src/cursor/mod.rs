@@ -19,7 +19,7 @@ use crate::errors::{EndOfStreamError, ForkWarning, Raise};
 use crate::ids::Id;
 use crate::process::claim::Claim;
 use crate::process::{fork, interpreter};
-use crate::words::{Connection, Source, Span, Supply, convert, write_to};
+use crate::words::{Connection, Part, Source, Span, Supply, convert, write_to};
 use record::Record;
 pub use variate::Variate;
 
@@ -38,7 +38,7 @@ pub struct Cursor {
     record: Mutex<Record>,
 }
 
-/// A stream, a position, and a span's `start`, `stop`, `children` and `spare_children`.
+/// A stream, a position, a span's `start` and `stop`, and the counts of children and spare children.
 type State = (Id, u64, u64, u64, u64, u64);
 
 #[pymethods]
@@ -52,19 +52,19 @@ impl Cursor {
         take_over: bool,
     ) -> Self {
         let source = Source::new(stream.0, stop, threads).through(connection, take_over);
-        Cursor::at_start(Span::new(stream.0, 0, stop), source, Claim::new())
+        let part = Part::new(Span::new(stream.0, 0, stop));
+        Cursor::at_start(part, source, Claim::new())
     }
 
     /// A new generator at the start of this one's own words.
     fn restart(&self, threads: usize) -> Self {
-        let Record { span, lineage, .. } = *self.record();
-        let span = Span::new(span.stream, span.start, span.own_end());
-        Cursor::at_start(span, local_source(span, threads), lineage)
+        let record = self.record();
+        Cursor::local(record.part.twin(), threads, record.lineage)
     }
 
     #[getter]
     fn stream(&self) -> Id {
-        Id(self.record().span.stream)
+        Id(self.record().part.span.stream)
     }
 
     #[getter]
@@ -74,36 +74,37 @@ impl Cursor {
 
     #[getter]
     fn end(&self) -> u64 {
-        self.record().span.end()
+        self.record().part.span.end()
     }
 
     fn save(&self) -> State {
-        let span = self.record().span;
+        let part = &self.record().part;
+        let span = part.span;
         let (id, position) = (Id(span.stream), self.draws.position());
         (
             id,
             position,
             span.start,
             span.stop,
-            span.children,
-            span.spare_children,
+            part.children(),
+            part.spare_children(),
         )
     }
 
     fn load(&self, py: Python<'_>, state: State) -> PyResult<()> {
         let (Id(stream), position, start, stop, children, spare_children) = state;
-        let span = Span {
-            children,
-            spare_children,
-            ..Span::new(stream, start, stop)
-        };
-        if !span.is_valid() || !(start..=span.end()).contains(&position) {
+        let span = Span::new(stream, start, stop);
+        if !span.can_give(children)
+            || spare_children == u64::MAX
+            || !(start..=span.end()).contains(&position)
+        {
             return Err(PyValueError::new_err(format!(
                 "the state has position {position}, outside its words of {stream}: use seek"
             )));
         }
         self.change(py, |record, _| {
             record.enter(span);
+            record.part.count(children, spare_children);
             self.count_move(record);
             Ok(position)
         })
@@ -111,8 +112,8 @@ impl Cursor {
 
     fn seek(&self, py: Python<'_>, position: u64) -> PyResult<()> {
         self.change(py, |record, _| {
-            let Span { stream, start, .. } = record.span;
-            record.span.check(position, 0)?;
+            let Span { stream, start, .. } = record.part.span;
+            record.part.span.check(position, 0)?;
             if position < start {
                 return Err(EndOfStreamError::new_err(format!(
                     "position {position} of {stream} belongs to another generator: \
@@ -128,16 +129,12 @@ impl Cursor {
     fn spawn(&self, py: Python<'_>) -> PyResult<Self> {
         let mut child = None;
         self.change(py, |record, position| {
-            let span = record.span.spawn(position)?;
-            child = Some((span, record.lineage.of_child(span.name())));
+            let span = record.part.spawn(position)?;
+            child = Some((span, record.lineage.of_child(span)));
             Ok(position)
         })?;
         let (span, claim) = child.expect("the change was made");
-        Ok(Cursor::at_start(
-            span,
-            local_source(span, self.threads),
-            claim,
-        ))
+        Ok(Cursor::local(Part::new(span), self.threads, claim))
     }
 
     /// The next variate, as a double.
@@ -179,14 +176,19 @@ impl Cursor {
 }
 
 impl Cursor {
-    fn at_start(span: Span, source: Source, claim: Claim) -> Self {
+    fn at_start(part: Part, source: Source, claim: Claim) -> Self {
         Cursor {
             threads: source.threads(),
-            draws: Draws::new(Supply::new(span, source), span.start),
+            draws: Draws::new(Supply::new(part.clone(), source), part.span.start),
             used_in: fork::process().into(),
             drawn_in: NOWHERE.into(),
-            record: Mutex::new(Record::new(span, claim)),
+            record: Mutex::new(Record::new(part, claim)),
         }
+    }
+
+    fn local(part: Part, threads: usize, claim: Claim) -> Self {
+        let source = local_source(part.span, threads);
+        Cursor::at_start(part, source, claim)
     }
 
     /// Starts a draw, which [`Draws::end`] must end, unless another's outlasts `patience`.
@@ -220,7 +222,7 @@ impl Cursor {
         self.draws.begin(py, Duration::MAX)?;
         let outcome = self.draws.with_supply(|supply, position| {
             let mut record = self.record();
-            change(&mut record, position).inspect(|_| supply.aim(record.span))
+            change(&mut record, position).inspect(|_| supply.aim(&record.part))
         });
         self.draws.end(py, || ()).and(outcome)
     }
@@ -273,8 +275,8 @@ impl Cursor {
 
     fn mend(&self) {
         if self.used_in.swap(fork::process(), Relaxed) != fork::process() {
-            let span = self.record().span;
-            (self.draws).mend(|| Supply::new(span, local_source(span, self.threads)));
+            let part = &self.record().part;
+            (self.draws).mend(|| Supply::new(part.clone(), local_source(part.span, self.threads)));
         }
     }
 

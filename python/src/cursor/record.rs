@@ -1,12 +1,12 @@
 //! What a generator remembers between draws, but for its position.
 
 use crate::process::claim::Claim;
-use crate::words::Span;
+use crate::words::{Part, Span};
 
 pub struct Record {
-    pub span: Span,
-    /// Spans that it had children in and has left, so that a return repeats no child.
-    former: Vec<Span>,
+    pub part: Part,
+    /// Parts that it has left, so that a return repeats no child.
+    former: Vec<Part>,
     /// How many times it has been moved by a seek or a state.
     pub moves: u64,
     /// The claim to its next words.
@@ -16,9 +16,9 @@ pub struct Record {
 }
 
 impl Record {
-    pub fn new(span: Span, claim: Claim) -> Self {
+    pub fn new(part: Part, claim: Claim) -> Self {
         Record {
-            span,
+            part,
             former: Vec::new(),
             moves: 0,
             claim,
@@ -27,14 +27,17 @@ impl Record {
     }
 
     /// Goes to a saved span, but forgets no child that it has had.
-    pub fn enter(&mut self, mut span: Span) {
-        let name = span.name();
-        self.former.push(self.span);
-        for known in self.former.extract_if(.., |known| known.name() == name) {
-            span.children = span.children.max(known.children);
-            span.spare_children = span.spare_children.max(known.spare_children);
-        }
-        (self.former).retain(|left| (left.children, left.spare_children) != (0, 0));
-        (self.span, self.lineage) = (span, Claim::new());
+    pub fn enter(&mut self, span: Span) {
+        self.former.retain(|left| !left.is_blank());
+        self.former.push(self.part.clone());
+        let mut known = self.former.iter().enumerate();
+        self.part = match known.find_map(|(i, left)| Some((i, left.moved_to(span)?))) {
+            Some((i, part)) => {
+                self.former.swap_remove(i);
+                part
+            }
+            None => Part::new(span),
+        };
+        self.lineage = Claim::new();
     }
 }

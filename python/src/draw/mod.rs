@@ -19,7 +19,7 @@ use trueorbit::Variate;
 use crate::process::{fork, interpreter};
 use crate::words::Supply;
 use failure::{Cause, Failure};
-use turn::Turn;
+use turn::{NOBODY, Turn};
 pub use window::WORDS as WINDOW_WORDS;
 use window::Window;
 
@@ -32,6 +32,8 @@ pub struct Draws {
     turn: Turn,
     /// Where the draw in progress began.
     mark: AtomicU64,
+    /// The thread that has the supply, if one has.
+    borrower: AtomicU64,
 }
 
 impl Draws {
@@ -42,6 +44,7 @@ impl Draws {
             failure: None.into(),
             turn: Turn::default(),
             mark: position.into(),
+            borrower: NOBODY.into(),
         }
     }
 
@@ -175,14 +178,26 @@ impl Draws {
             _ => self.mark.load(Relaxed),
         };
         self.window.load(mark, &[]);
-        let mut supply = self.supply.take().ok_or_else(|| {
-            PyRuntimeError::new_err(
-                "this generator is in the middle of a draw: hold its lock while drawing, \
-                 and in a signal handler only read or save it",
-            )
-        })?;
+        let mut supply = self.supply.take().ok_or_else(|| self.clash())?;
+        self.borrower.store(interpreter::thread(), Relaxed);
         let outcome = work(&mut supply, position);
+        self.borrower.store(NOBODY, Relaxed);
         self.supply.store(Some(supply));
         outcome
+    }
+
+    /// The error for wanting the supply while it is lent.
+    #[cold]
+    fn clash(&self) -> PyErr {
+        PyRuntimeError::new_err(match self.borrower.load(Relaxed) == interpreter::thread() {
+            true => {
+                "this generator is in the middle of a draw: in a signal handler only read or save it"
+            }
+            false => {
+                "two threads drew from one generator at once, as in Numba's prange. That is a race, \
+                 which repeats numbers: give each iteration its own task, with \
+                 job.chain(task).generator()"
+            }
+        })
     }
 }

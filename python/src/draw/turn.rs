@@ -14,7 +14,7 @@ use pyo3::prelude::*;
 
 use crate::process::interpreter::{self, SIGNALS_EVERY};
 
-const NOBODY: u64 = 0;
+pub const NOBODY: u64 = 0;
 
 #[derive(Default)]
 pub struct Turn {

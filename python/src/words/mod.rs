@@ -1,6 +1,7 @@
 //! Which words a generator has, and where they come from.
 
 mod connection;
+mod part;
 mod source;
 mod span;
 mod supply;
@@ -10,6 +11,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 pub use connection::Connection;
+pub use part::Part;
 pub use source::Source;
 pub use span::{CHAIN_WORDS, Span};
 pub use supply::{Supply, convert};
@@ -32,7 +34,7 @@ pub fn read(
     let end = offset + out.item_count() as u64;
     let mut source = Source::new(stream.0, end, 1).through(connection, take_over);
     source.request_up_to(end);
-    let mut supply = Supply::new(Span::new(stream.0, 0, end), source);
+    let mut supply = Supply::new(Part::new(Span::new(stream.0, 0, end)), source);
     write_to(py, &out, |out| supply.fill(offset, out))
 }
 

@@ -4,28 +4,28 @@ use bytemuck::Pod;
 use pyo3::prelude::*;
 use trueorbit::{Float, Variate};
 
-use super::{CHAIN_WORDS, Source, Span};
+use super::{CHAIN_WORDS, Part, Source};
 use crate::errors::Raise;
 
 pub struct Supply {
-    span: Span,
+    part: Part,
     own: Source,
     /// Made when it is first needed. No server knows its family, so it is computed here.
     spare: Option<Box<Source>>,
 }
 
 impl Supply {
-    pub fn new(span: Span, own: Source) -> Self {
+    pub fn new(part: Part, own: Source) -> Self {
         let spare = None;
-        Supply { span, own, spare }
+        Supply { part, own, spare }
     }
 
-    pub fn aim(&mut self, span: Span) {
-        if span.name() != self.span.name() {
-            self.own.aim(span.stream, span.stop);
+    pub fn aim(&mut self, part: &Part) {
+        if part.span != self.part.span {
+            self.own.aim(part.span.stream, part.span.stop);
             self.spare = None;
         }
-        self.span = span;
+        self.part = part.clone();
     }
 
     /// Writes all the words from `position` that `out` has room for.
@@ -35,11 +35,11 @@ impl Supply {
 
     /// Writes `wanted` words from `position`, and any more that are at hand, and says how many.
     pub fn read(&mut self, position: u64, wanted: usize, out: &mut [u32]) -> PyResult<usize> {
-        self.span.check(position, wanted)?;
+        self.part.span.check(position, wanted)?;
         let mut done = 0;
         while done < wanted {
-            let (source, offset, left) = self.source_at(position + done as u64)?;
-            let room = left.min((out.len() - done) as u64) as usize;
+            let (source, offset, room) =
+                self.source_at(position + done as u64, out.len() - done)?;
             done += source.read(offset, room.min(wanted - done), &mut out[done..][..room])?;
         }
         Ok(done)
@@ -52,9 +52,9 @@ impl Supply {
         out: &mut [T],
     ) -> PyResult<()> {
         let words = size_of_val(out) / size_of::<u32>();
-        self.span.check(position, words)?;
-        let (source, offset, left) = self.source_at(position)?;
-        if words as u64 <= left
+        self.part.span.check(position, words)?;
+        let (source, offset, count) = self.source_at(position, words)?;
+        if count == words
             && let Some(generator) = source.local(offset, words)?
         {
             return generator.fill_variates(variate, out).or_raise();
@@ -64,18 +64,20 @@ impl Supply {
         Ok(())
     }
 
-    /// The source of the word at `position`, its offset there, and how many words that has left.
-    fn source_at(&mut self, position: u64) -> PyResult<(&mut Source, u64, u64)> {
-        let span = self.span;
-        if position < span.own_end() || span.own_end() == span.end() {
-            return Ok((&mut self.own, position, span.own_end() - position));
+    /// The source of the word at `position`, its offset there, and how many of `words` that has.
+    fn source_at(&mut self, position: u64, words: usize) -> PyResult<(&mut Source, u64, usize)> {
+        let span = self.part.span;
+        let words = (span.end() - position).min(words as u64);
+        let own = self.part.keep(position, words);
+        if own > 0 {
+            return Ok((&mut self.own, position, own as usize));
         }
         let spare = match self.spare.take() {
             Some(spare) => spare,
             None => Source::new(span.spare_chain(0)?, CHAIN_WORDS, self.own.threads()).into(),
         };
         let spare = self.spare.insert(spare);
-        Ok((spare, position - span.start, span.end() - position))
+        Ok((spare, position - span.start, words as usize))
     }
 }
 
