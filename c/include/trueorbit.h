@@ -78,6 +78,9 @@ trueorbit_status trueorbit_position(const trueorbit_rng *rng, uint64_t *position
 trueorbit_status trueorbit_end(const trueorbit_rng *rng, uint64_t *end);
 /* Moves to any position up to the end. An orbit pays for the move at its next draw. */
 trueorbit_status trueorbit_seek(trueorbit_rng *rng, uint64_t position);
+/* Moves to the start of that task of the same family, with the same layout and settings. It gives
+ * what a new generator would, at less cost. */
+trueorbit_status trueorbit_set_task(trueorbit_rng *rng, uint64_t task);
 
 /* Settings. Neither changes the numbers. */
 

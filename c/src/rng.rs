@@ -128,6 +128,14 @@ extern "C" fn trueorbit_seek(rng: Option<&mut Rng>, position: u64) -> Status {
 }
 
 #[unsafe(no_mangle)]
+extern "C" fn trueorbit_set_task(rng: Option<&mut Rng>, task: u64) -> Status {
+    guard(|| {
+        let task = natural("task", task)?;
+        Ok(required("rng", rng)?.generator.set_task(task)?)
+    })
+}
+
+#[unsafe(no_mangle)]
 extern "C" fn trueorbit_set_threads(rng: Option<&mut Rng>, threads: i32) -> Status {
     guard(|| {
         let rng = required("rng", rng)?;

@@ -1,4 +1,6 @@
 // The C++ engine. The server is that of jobs.c.
+#include <iomanip>
+#include <locale>
 #include <numeric>
 #include <random>
 #include <sstream>
@@ -97,19 +99,37 @@ void any_mix_follows_the_c_library(const char *id, std::uint64_t start, std::uin
         }
         const int kind = static_cast<int>(choose(KINDS));
         const auto next = choose(8) == 0 ? bulk : single;
+        // Half of the tries for the second are rejected.
+        const std::uint64_t n = choose(2) == 0 ? 1000 : (UINT64_C(1) << 63) + 1;
         for (std::size_t run = 1 + choose(choose(10) == 0 ? 300 : 3); run > 0; run--) {
             any_value expected = {0};
-            if (draw(plain, kind, 1000, &expected, 1) != TRUEORBIT_OK) {
-                THROWS(next(rng, kind, 1000), TRUEORBIT_OUT_OF_RANGE, "goes past");
-                CHECK(rng.position() + size_of_kind(kind) / 4 > end);
+            if (draw(plain, kind, n, &expected, 1) != TRUEORBIT_OK) {
+                THROWS(next(rng, kind, n), TRUEORBIT_OUT_OF_RANGE, "goes past");
+                CHECK(kind == BELOW || rng.position() + size_of_kind(kind) / 4 > end);
                 failures++;
                 break;
             }
-            CHECK(next(rng, kind, 1000) == expected.bits);
+            CHECK(next(rng, kind, n) == expected.bits);
         }
     }
     CHECK(failures > 0);
     trueorbit_free(plain);
+}
+
+void a_new_task_leaves_no_buffered_value(engine (trueorbit::job::*layout)(std::uint64_t) const) {
+    const trueorbit::job job(FAMILY);
+    engine rng = (job.*layout)(0);
+    for (std::uint64_t step = 0; step < 300; step++) {
+        const std::uint64_t task = choose(4) == 0 ? choose(1000) : step;
+        engine fresh = (job.*layout)(task);
+        rng.set_task(task);
+        for (std::size_t left = choose(40); left > 0; left--) {
+            const int kind = static_cast<int>(choose(KINDS));
+            CHECK(single(rng, kind, 6) == bulk(fresh, kind, 6));
+        }
+        THROWS(rng.set_task(UINT64_C(1) << 48), TRUEORBIT_INVALID, "too large");
+        CHECK(rng == fresh);
+    }
 }
 
 void a_lower_limit_holds_for_buffered_values() {
@@ -174,11 +194,74 @@ void streams_hold_the_checkpoint() {
     CHECK(engine::resume(rng.checkpoint()) == rng);
 }
 
+// Groups digits, and takes a dash for a space.
+std::locale hostile_locale() {
+    struct grouped : std::numpunct<char> {
+        [[nodiscard]] std::string do_grouping() const override { return "\3"; }
+    };
+    using classes = std::ctype<char>;
+    static std::vector<classes::mask> table(classes::classic_table(),
+                                            classes::classic_table() + classes::table_size);
+    table['-'] = classes::space;
+    return {std::locale(std::locale::classic(), new grouped), new classes(table.data())};
+}
+
+template <class Char> void a_checkpoint_ends_with_its_position(const std::locale &locale) {
+    const engine rng = engine::resume(CHAIN "@1234567");
+    for (const char *after : {"", ",7", ";", ")", "\r\n", ".5", "-1", "@", CHAIN "@1"}) {
+        std::basic_stringstream<Char> text;
+        text.imbue(locale);
+        text << std::hex << std::showpos << std::uppercase << std::noskipws;
+        const auto flags = text.flags();
+        engine read;
+        text << "\n " << rng << after;
+        CHECK(text >> std::setw(5) >> read && read == rng);
+        CHECK(text.flags() == flags && text.width() == 0 && text.eof() == (*after == 0));
+        for (; *after != 0; after++) {
+            CHECK(text.get() == static_cast<unsigned char>(*after));
+        }
+    }
+}
+
+void only_spaces_pad_a_checkpoint() {
+    for (const auto side : {std::left, std::right}) {
+        std::ostringstream text;
+        text << side << std::setfill('0') << std::setw(38) << engine(CHAIN) << 7;
+        CHECK(text.str() == CHAIN "@0  7" && text.fill() == '0');
+    }
+}
+
+void a_checkpoint_may_be_typed() {
+    std::istringstream text("\xef\xbb\xbf" CHAIN "@1 '" CHAIN "@2' CHAIN1-" FAMILY "-17@+3");
+    engine read;
+    for (std::uint64_t position = 1; position <= 3; position++) {
+        CHECK(text >> read && read.id() == CHAIN && read.position() == position);
+    }
+}
+
+void bad_text_sets_failbit_and_changes_nothing() {
+    for (const std::string &bad : std::vector<std::string>{
+             "", CHAIN, CHAIN "@", CHAIN "@,7", CHAIN "@-1", CHAIN " @1", std::string(5000, 'c'),
+             CHAIN "@99999999999999999999", std::string(CHAIN "@\0001", sizeof CHAIN + 2)}) {
+        engine rng(ORBIT);
+        std::istringstream text(bad);
+        text.exceptions(std::ios::failbit);
+        try {
+            text >> rng;
+        } catch (const std::ios::failure &) {
+            text.exceptions(std::ios::goodbit);
+        }
+        CHECK(text.fail() && text.exceptions() == std::ios::goodbit && rng == engine(ORBIT));
+    }
+}
+
 void failures_are_exceptions() {
     THROWS(engine("pi"), TRUEORBIT_INVALID, "stream id \"pi\"");
     THROWS(engine(std::string(CHAIN) + '\0' + '1'), TRUEORBIT_INVALID, "NUL");
     THROWS(trueorbit::job("12").chain(0), TRUEORBIT_INVALID, "has 2 digits");
     THROWS(engine().normal(), TRUEORBIT_INVALID, "no stream");
+    THROWS(engine().set_task(1), TRUEORBIT_INVALID, "no stream");
+    THROWS(engine(CHAIN).below(0), TRUEORBIT_OUT_OF_RANGE, "at least 1");
     THROWS(engine(CHAIN).set_threads(-2), TRUEORBIT_INVALID, "-2 threads");
 }
 
@@ -208,10 +291,17 @@ int main() {
     for_each_answer(answer_comes_singly_and_in_bulk);
     any_mix_follows_the_c_library(CHAIN, CHAIN_END - 5000, CHAIN_END);
     any_mix_follows_the_c_library(ORBIT, 0, 4999);
+    a_new_task_leaves_no_buffered_value(&trueorbit::job::chain);
+    a_new_task_leaves_no_buffered_value(&trueorbit::job::orbit);
     a_lower_limit_holds_for_buffered_values();
     the_standard_library_accepts_it();
     engines_compare_by_stream_and_position();
     streams_hold_the_checkpoint();
+    a_checkpoint_ends_with_its_position<char>(hostile_locale());
+    a_checkpoint_ends_with_its_position<wchar_t>(std::locale::classic());
+    only_spaces_pad_a_checkpoint();
+    a_checkpoint_may_be_typed();
+    bad_text_sets_failbit_and_changes_nothing();
     failures_are_exceptions();
     an_engine_with_a_few_draws_is_small();
     jobs_come_from_the_server();

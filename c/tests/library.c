@@ -58,6 +58,23 @@ static void a_family_and_a_task_name_a_stream(void) {
     trueorbit_free(rng);
 }
 
+static void a_new_task_starts_as_a_new_generator_does(const char *id, const char *task_3) {
+    trueorbit_rng *rng = opened(id, 5);
+    trueorbit_rng *fresh = opened(task_3, 0);
+    OK(trueorbit_set_limit(rng, 100));
+    word_of(rng);
+    FAILS(trueorbit_set_task(rng, UINT64_C(1) << 48), TRUEORBIT_INVALID, "too large");
+    FAILS(trueorbit_set_task(rng, (uint64_t)-1), TRUEORBIT_INVALID, "task -1 is negative");
+    CHECK(position_of(rng) == 6);
+    OK(trueorbit_set_task(rng, 3));
+    for (int i = 0; i < 100; i++) {
+        CHECK(word_of(rng) == word_of(fresh));
+    }
+    CHECK((trueorbit_seek(rng, 101) == TRUEORBIT_OK) == (strcmp(id, CHAIN) == 0));
+    trueorbit_free(rng);
+    trueorbit_free(fresh);
+}
+
 static void copies_and_checkpoints_go_on_alike(const char *id) {
     trueorbit_rng *rng = opened(id, 1000);
     trueorbit_rng *copy = NULL;
@@ -171,6 +188,7 @@ static void every_null_pointer_is_refused(void) {
     REFUSES_NULL(trueorbit_end(NULL, &x));
     REFUSES_NULL(trueorbit_end(rng, NULL));
     REFUSES_NULL(trueorbit_seek(NULL, 0));
+    REFUSES_NULL(trueorbit_set_task(NULL, 0));
     REFUSES_NULL(trueorbit_set_threads(NULL, 1));
     REFUSES_NULL(trueorbit_set_limit(NULL, 1));
     REFUSES_NULL(trueorbit_state_store(NULL, rng));
@@ -249,6 +267,8 @@ int main(void) {
     CHECK(strcmp(trueorbit_last_error(), "") == 0);
     for_each_answer(answer_comes_singly_and_in_bulk);
     a_family_and_a_task_name_a_stream();
+    a_new_task_starts_as_a_new_generator_does(CHAIN, "chain1-" FAMILY "-3");
+    a_new_task_starts_as_a_new_generator_does(ORBIT, "orbit1-" FAMILY "-3");
     copies_and_checkpoints_go_on_alike(CHAIN);
     copies_and_checkpoints_go_on_alike(ORBIT);
     threads_change_no_value(CHAIN);
