@@ -11,21 +11,32 @@ set(TRUEORBIT_CARGO_PROFILE release CACHE STRING "Cargo's profile: release or de
 include(CMakePackageConfigHelpers)
 include(GNUInstallDirs)
 include(cmake/object.cmake)
+include(cmake/trueorbit-fortran.cmake)
+# It appends to these, and a project that takes this folder in may have its own.
+unset(bindings)
+unset(procedures)
 include(fortran/generate.cmake)
 
+# Another project may take this folder in, so each target's own name has our prefix.
 set(system_libraries pthread dl m)
-add_library(trueorbit SHARED ${object})
-add_library(static STATIC ${object})
-foreach(library trueorbit static)
-    add_dependencies(${library} object)
-    set_target_properties(${library} PROPERTIES OUTPUT_NAME trueorbit LINKER_LANGUAGE C)
-    target_include_directories(${library}
-        INTERFACE $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-    target_link_libraries(${library} PRIVATE ${system_libraries})
-endforeach()
+function(trueorbit_add_library target kind public_name)
+    add_library(${target} ${kind} ${object})
+    add_library(trueorbit::${public_name} ALIAS ${target})
+    add_dependencies(${target} trueorbit_object)
+    set_target_properties(${target} PROPERTIES
+        EXPORT_NAME ${public_name} OUTPUT_NAME trueorbit LINKER_LANGUAGE C)
+    target_include_directories(${target} SYSTEM INTERFACE
+        $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+        $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+    target_compile_features(${target} INTERFACE cxx_std_17)
+    target_link_libraries(${target} PRIVATE ${system_libraries})
+endfunction()
+trueorbit_add_library(trueorbit_shared SHARED trueorbit)
+trueorbit_add_library(trueorbit_static STATIC static)
 # Functions are only ever added, so the soname stays.
-set_target_properties(trueorbit PROPERTIES SOVERSION 1)
-target_link_options(trueorbit PRIVATE LINKER:--no-undefined)
+set_target_properties(trueorbit_shared PROPERTIES SOVERSION 1)
+target_link_options(trueorbit_shared PRIVATE LINKER:--no-undefined)
+trueorbit_add_fortran(${PROJECT_BINARY_DIR}/trueorbit.f90)
 
 set(cmake_folder ${CMAKE_INSTALL_LIBDIR}/cmake/trueorbit)
 configure_package_config_file(cmake/trueorbit-config.cmake.in trueorbit-config.cmake
@@ -37,12 +48,13 @@ file(RELATIVE_PATH lib_to_include ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INSTALL_F
 list(JOIN system_libraries " -l" private_libraries)
 configure_file(cmake/trueorbit.pc.in trueorbit.pc @ONLY)
 
-install(TARGETS trueorbit static EXPORT trueorbit-targets)
+install(TARGETS trueorbit_shared trueorbit_static EXPORT trueorbit-targets)
 install(EXPORT trueorbit-targets NAMESPACE trueorbit:: DESTINATION ${cmake_folder})
 install(DIRECTORY include/ TYPE INCLUDE)
 install(FILES ${PROJECT_BINARY_DIR}/trueorbit.f90 TYPE INCLUDE)
 install(FILES ${PROJECT_BINARY_DIR}/trueorbit.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
 install(FILES
+    cmake/trueorbit-fortran.cmake
     ${PROJECT_BINARY_DIR}/trueorbit-config.cmake
     ${PROJECT_BINARY_DIR}/trueorbit-config-version.cmake
     DESTINATION ${cmake_folder})

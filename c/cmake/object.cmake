@@ -25,13 +25,14 @@ set(functions)
 foreach(header include/trueorbit.h include/trueorbit_state.h)
     set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${header})
     file(READ ${header} text)
-    string(REGEX MATCHALL "trueorbit_[a-z0-9_]+\\(" found "${text}")
+    # Names that end in an underscore are the header's own.
+    string(REGEX MATCHALL "trueorbit_[a-z0-9_]*[a-z0-9]\\(" found "${text}")
     list(APPEND functions ${found})
 endforeach()
 list(TRANSFORM functions REPLACE "(.*)\\(" "--require-defined=\\1")
 
 set(object ${PROJECT_BINARY_DIR}/trueorbit.o)
-add_custom_target(object
+add_custom_target(trueorbit_object
     COMMAND ${TRUEORBIT_CARGO} build --manifest-path ${PROJECT_SOURCE_DIR}/Cargo.toml ${cargo_flags}
     COMMAND ${TRUEORBIT_LD} -r --gc-sections --force-group-allocation --strip-debug ${functions}
         -o linked.o ${target_folder}/${profile_folder}/libtrueorbit_c.a
