@@ -16,12 +16,15 @@ pub enum Error {
     /// The kernel that was asked for is unknown, or this CPU cannot run it.
     #[error("{0}")]
     Kernel(String),
-    /// The system refused the memory that a long orbit needs.
+    /// The system refused the memory that a long orbit or a shuffle needs.
     #[error("{0}")]
     OutOfMemory(String),
     /// The caller asked for the work to stop. The generator is still usable.
     #[error("the computation was stopped")]
     Stopped,
+    /// A distribution's parameter is not allowed. The message starts with its name.
+    #[error("{0}")]
+    InvalidParameter(String),
 }
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;

@@ -17,6 +17,7 @@
 //! The words are predictable from the id. Never use them for cryptography.
 
 mod cubic;
+mod distribution;
 mod error;
 #[allow(unsafe_code)]
 mod kernel;
@@ -47,6 +48,10 @@ pub mod proto {
 }
 
 pub use cubic::{Family, Seed, SeedSet};
+/// For the other languages, which keep words of their own. No part of the stable API.
+#[doc(hidden)]
+pub use distribution::{Integer, Words};
+pub use distribution::{MultivariateNormal, Sampler, Weights};
 pub use error::Error;
 pub use kernel::Kernel;
 pub use stream::{Checkpoint, Generator, Layout, Orbit, StreamId};

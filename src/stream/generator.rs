@@ -22,8 +22,8 @@ pub struct Generator {
     position: u64,
     /// No word at or past this position is given out.
     end: u64,
-    kernel: Option<Kernel>,
-    threads: usize,
+    pub(super) kernel: Option<Kernel>,
+    pub(super) threads: usize,
     /// The root computed so far, for the orbit layout. A chain has no state.
     orbit: Option<Expansion>,
     /// Its words are all before `end`.

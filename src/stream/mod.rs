@@ -9,6 +9,7 @@ mod rng;
 mod scatter;
 mod variates;
 mod window;
+mod words;
 
 pub use checkpoint::Checkpoint;
 pub use generator::Generator;

@@ -5,6 +5,7 @@
 
 mod below;
 mod bulk;
+mod elementary;
 mod fits;
 mod float;
 mod quantile;
@@ -12,7 +13,10 @@ mod quantile;
 mod tests;
 
 pub use below::below;
+pub(crate) use below::try_below;
+pub(crate) use elementary::{exp, minus_ln, nearest};
 pub use float::Float;
+pub(crate) use float::Width;
 
 use crate::kernel::Isa;
 

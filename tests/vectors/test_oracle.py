@@ -10,7 +10,7 @@ import oracle
 import pytest
 
 TEXT = Path(__file__).with_name("format1.txt").read_text()
-LINES = [line.split() for line in TEXT.splitlines() if line and not line.startswith("#")]
+LINES = [line.split() for line in TEXT.splitlines() if line and not line.startswith(("#", "Draw"))]
 VARIATES = {64: oracle.variate_64, 32: oracle.variate_32}
 BOUNDS = {64: 2e-15, 32: 4e-7}
 # The bits of the words that choose u.
