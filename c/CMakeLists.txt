@@ -28,7 +28,8 @@ function(trueorbit_add_library target kind public_name)
     target_include_directories(${target} SYSTEM INTERFACE
         $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
         $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-    target_compile_features(${target} INTERFACE cxx_std_17)
+    # Only where there is a C++ compiler: CMake fails in a folder of C if another folder has one.
+    target_compile_features(${target} INTERFACE $<$<BOOL:$<CXX_COMPILER_VERSION>>:cxx_std_17>)
     target_link_libraries(${target} PRIVATE ${system_libraries})
 endfunction()
 trueorbit_add_library(trueorbit_shared SHARED trueorbit)
