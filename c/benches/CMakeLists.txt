@@ -12,3 +12,6 @@ find_path(RANDOM123 Random123/philox.h REQUIRED)
 add_executable(peers peers.cpp)
 target_include_directories(peers SYSTEM PRIVATE ${MIXMAX} ${RANDOM123})
 target_link_libraries(peers trueorbit::trueorbit GSL::gsl)
+
+add_executable(singles singles.cpp)
+target_link_libraries(singles trueorbit::trueorbit)
