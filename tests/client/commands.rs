@@ -99,16 +99,20 @@ fn a_job_repeats_its_words_and_no_job_does_not() {
 }
 
 #[test]
-fn job_prints_the_family_and_nothing_else() {
+fn job_prints_the_family_and_says_apart_whether_it_was_new() {
     let server = Server::start(&[]);
     let say = |arguments| run(&mut command(&server, arguments));
     let unknown = failure(&mut command(&server, "job pi --must-exist"));
     assert_says(unknown, &["\"pi\""]);
     let created = say("job pi");
     let family = stream_named_in(&say("read --job pi --must-exist --words 0").1).family();
-    assert_eq!(created, (format!("{family}\n"), String::new()));
-    assert_eq!(say("job pi --must-exist"), created);
-    assert_ne!(say("job e"), created);
+    assert_eq!(created.0, format!("{family}\n"));
+    assert_eq!(created.1, "created job \"pi\"\n");
+    for again in [say("job pi"), say("job pi --must-exist")] {
+        assert_eq!(again.0, created.0);
+        assert_says(again.1, &["job \"pi\" already exists"]);
+    }
+    assert_ne!(say("job e").0, created.0);
 }
 
 #[test]

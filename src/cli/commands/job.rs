@@ -2,7 +2,8 @@
 
 use anyhow::Result;
 
-use crate::cli::shared::remote::{Remote, find_job};
+use crate::cli::shared::job::take_job;
+use crate::cli::shared::remote::Remote;
 use crate::cli::shared::stdio;
 
 const EXAMPLES: &str = "\
@@ -11,7 +12,8 @@ Examples:
   family=$(trueorbit job pi --must-exist)
   trueorbit generate --stream chain1-$family-17 --words 4
 
-The same name always gives the same family. With it, workers need no server.";
+The same name always gives the same family. With it, workers need no server.
+Stderr says whether the job was new.";
 
 /// Print a job's family, creating the job if it is new
 #[derive(clap::Args)]
@@ -31,6 +33,6 @@ pub(super) struct Args {
 #[tokio::main(flavor = "current_thread")]
 pub(super) async fn run(args: Args) -> Result<()> {
     let client = args.remote.connect().await?;
-    let job = find_job(&client, &args.name, args.must_exist).await?;
+    let job = take_job(&client, &args.name, args.must_exist).await?;
     Ok(stdio::print(format!("{}\n", job.family()))?)
 }

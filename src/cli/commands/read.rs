@@ -5,12 +5,12 @@ use std::ops::Bound;
 use anyhow::{Context, Result};
 
 use crate::cli::shared::count::parse_count;
+use crate::cli::shared::job::take_job;
 use crate::cli::shared::output::Output;
-use crate::cli::shared::remote::{Remote, explain, find_job};
+use crate::cli::shared::remote::{Remote, explain};
 use crate::cli::shared::stdio::note;
 use crate::client::Client;
 use crate::stream::{Layout, StreamId};
-use crate::text::quote;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -90,12 +90,9 @@ impl Args {
     async fn stream(&self, client: &Client) -> Result<StreamId> {
         let job = match (self.stream, &self.job) {
             (Some(id), _) => return Ok(id),
-            (None, Some(name)) => find_job(client, name, self.must_exist).await?,
+            (None, Some(name)) => take_job(client, name, self.must_exist).await?,
             (None, None) => client.allocate().await.map_err(explain)?,
         };
-        if let (Some(name), true) = (&self.job, job.created()) {
-            note(format_args!("created job {}", quote(name)));
-        }
         Ok(StreamId::new(self.layout, job.family(), self.task)?)
     }
 }

@@ -2,6 +2,7 @@
 
 pub(super) mod count;
 pub(super) mod input;
+pub(super) mod job;
 pub(super) mod listing;
 pub(super) mod output;
 pub(super) mod progress;

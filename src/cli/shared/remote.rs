@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow};
 
-use crate::client::{Client, Error, Job, Options};
+use crate::client::{Client, Error, Options};
 use crate::text;
 
 #[derive(clap::Args)]
@@ -60,15 +60,6 @@ impl Remote {
         let token = text::decode(&bytes).map_err(|_| anyhow!("it is not UTF-8 or UTF-16"));
         token.map(Some).with_context(context)
     }
-}
-
-/// The job of this name, which is created unless it `must_exist`.
-pub(crate) async fn find_job(client: &Client, name: &str, must_exist: bool) -> Result<Job> {
-    let job = match must_exist {
-        true => client.existing_job(name).await,
-        false => client.job(name).await,
-    };
-    job.map_err(explain)
 }
 
 /// The server's advice is in terms of gRPC, so this adds the flag that follows it.
