@@ -1,5 +1,6 @@
 //! How to reach a database: its URL, libpq's variables and libpq's files, read as psql reads them.
 
+mod known;
 mod options;
 pub mod password_file;
 #[cfg(test)]

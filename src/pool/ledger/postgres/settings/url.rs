@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use percent_encoding::percent_decode_str;
 
-use super::options;
+use super::known;
 use crate::text::quote;
 
 const FORM: &str = "write postgres://USER:PASSWORD@HOST:PORT/DATABASE";
@@ -79,7 +79,7 @@ fn parse_query(query: &str) -> Result<Values, String> {
             ("keepalives_retries", _) => ("keepalives_count", value),
             other => other,
         };
-        let Some(name) = options::known(name) else {
+        let Some(name) = known::find(name) else {
             return Err(if values.contains_key("password") {
                 "the ledger's URL has an unknown option after the password: \
                  remove it, or write & in the password as %26"
