@@ -44,5 +44,6 @@ mod limits;
 mod monitoring;
 mod postgres;
 mod reading;
+mod search;
 mod sqlite;
 mod transfer;

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use serde_json::json;
 
-use crate::cli::shared::listing::{Listing, printable, utc};
+use crate::cli::shared::listing::{Listing, job_cell, printable, utc};
 use crate::cli::shared::remote::{Remote, explain};
 
 const EXAMPLES: &str = "\
@@ -33,8 +33,7 @@ pub(super) async fn run(args: Args) -> Result<()> {
         for allocation in page.allocations {
             let (family, created) = (allocation.family, allocation.created_unix_ms);
             let job = Some(allocation.job).filter(|job| !job.is_empty());
-            // Quoted, as spaces at either end are part of a name.
-            let shown = (job.as_ref()).map_or("-".into(), |job| format!("\"{}\"", printable(job)));
+            let shown = job_cell(job.as_deref());
             listing.row(
                 &line(&printable(&family), &utc(created), &shown),
                 &json!({ "family": family, "job": job, "created_unix_ms": created }),

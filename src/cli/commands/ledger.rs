@@ -4,20 +4,23 @@ use std::io::BufWriter;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result, anyhow, ensure};
+use serde_json::json;
 
 use crate::cli::shared::input::contents;
+use crate::cli::shared::listing::{Listing, job_cell, printable, utc};
 use crate::cli::shared::stdio::{Stdout, note};
-use crate::pool::Allocation;
-use crate::pool::ledger::{Access, Draft, Ledger, Location, export, transfer};
+use crate::pool::ledger::{Access, Draft, Ledger, Location, Search, export, transfer};
+use crate::pool::{Allocation, JobName};
 
 const EXAMPLES: &str = "\
 Examples:
+  trueorbit ledger find chain1-c487b7a416fb68039b8b431d-17
   trueorbit ledger backup monday.db
   trueorbit ledger export --ledger trueorbit.db allocations.jsonl
   trueorbit ledger import --ledger postgres://trueorbit@localhost/trueorbit allocations.jsonl";
 
-/// Back up, export or import a ledger; servers can go on using it
+/// Search, back up, export or import a ledger; servers can go on using it
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
@@ -30,6 +33,16 @@ pub(super) struct Args {
 
 #[derive(clap::Subcommand)]
 enum Action {
+    /// Print who owns a stream, a family or a job; exit 1 if nobody does
+    Find {
+        /// A stream's id, a checkpoint, a family, or a job's exact name
+        #[arg(value_name = "STREAM|FAMILY|JOB")]
+        wanted: String,
+
+        /// Write a JSON array of objects: client, job (null if unnamed), family, created_unix_ms
+        #[arg(long)]
+        json: bool,
+    },
     /// Copy the ledger to a new SQLite file, which `serve --ledger` can use as it is
     Backup {
         /// The file to create
@@ -77,6 +90,19 @@ pub(super) async fn run(args: Args) -> Result<()> {
         ledger.with_context(|| format!("cannot open the ledger {location}"))
     };
     match args.action {
+        Action::Find { wanted, json } => {
+            let search = Search::new(&wanted)?;
+            let found = search.run(&*open(Access::Read).await?).await;
+            let found = found.with_context(|| format!("cannot search the ledger {location}"))?;
+            if json || !found.is_empty() {
+                list(&found, json)?;
+            }
+            ensure!(
+                !found.is_empty(),
+                "the ledger {location} has {}",
+                search.missing()
+            );
+        }
         Action::Backup { file } => {
             let count = transfer::backup(&*open(Access::Read).await?, &file).await;
             let count = count.with_context(|| format!("cannot back up to {}", file.display()))?;
@@ -106,6 +132,25 @@ pub(super) async fn run(args: Args) -> Result<()> {
         }
     }
     Ok(())
+}
+
+fn list(found: &[Allocation], json: bool) -> Result<()> {
+    let lengths = found.iter().map(|a| a.client.as_str().chars().count());
+    let width = lengths.fold("CLIENT".len(), usize::max);
+    let line = |family: &str, created: &str, client: &str, job: &str| {
+        format!("{family:24}  {created:20}  {client:width$}  {job}")
+    };
+    let mut listing = Listing::new(json, line("FAMILY", "CREATED", "CLIENT", "JOB"))?;
+    for allocation in found {
+        let (family, created) = (allocation.family.to_string(), allocation.created_ms);
+        let client = allocation.client.as_str();
+        let job = allocation.job.as_ref().map(JobName::as_str);
+        listing.row(
+            &line(&family, &utc(created), &printable(client), &job_cell(job)),
+            &json!({ "client": client, "job": job, "family": family, "created_unix_ms": created }),
+        )?;
+    }
+    Ok(listing.finish("")?)
 }
 
 async fn write_export(ledger: &dyn Ledger, file: &Path) -> Result<usize> {

@@ -61,6 +61,11 @@ pub(crate) fn printable(text: &str) -> String {
     shown
 }
 
+/// A job's name in a table. It is quoted, as spaces at either end are part of it.
+pub(crate) fn job_cell(name: Option<&str>) -> String {
+    name.map_or("-".into(), |name| format!("\"{}\"", printable(name)))
+}
+
 /// A time such as `2024-02-29T23:59:59Z`, held to the years 1970 to 9999.
 pub(crate) fn utc(unix_ms: i64) -> String {
     const LAST_SECOND: i64 = 253_402_300_799;

@@ -4,13 +4,15 @@ mod draft;
 pub mod export;
 mod location;
 pub mod postgres;
+mod search;
 mod sqlite;
 pub mod transfer;
 
 pub use draft::Draft;
 pub use location::Location;
+pub use search::Search;
 
-use super::allocation::{Allocation, Client, JobKey};
+use super::allocation::{Allocation, Client, JobKey, JobName};
 use crate::cubic::Family;
 
 /// The newest layout of the tables that this release knows.
@@ -33,6 +35,9 @@ pub trait Ledger: Send + Sync {
     /// The allocations of those of `jobs` that exist.
     async fn by_job(&self, jobs: Vec<JobKey>) -> Result<Vec<Allocation>, LedgerError>;
 
+    /// Every client's job of this name, oldest first. No index leads with a name, so it is slow.
+    async fn by_name(&self, name: JobName) -> Result<Vec<Allocation>, LedgerError>;
+
     /// Up to `limit` entries with ids above `after`, in order: one client's, or everyone's.
     async fn page(
         &self,
@@ -54,7 +59,7 @@ pub struct Entry {
 /// What a ledger is opened for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Access {
-    /// To copy it. It must exist, and may be a standby or a read-only file.
+    /// To copy or search it. It must exist, and may be a standby or a read-only file.
     Read,
     /// To answer callers or to import. It is created if it is missing.
     Write,

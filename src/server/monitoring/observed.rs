@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use super::metrics::Metrics;
 use crate::cubic::Family;
 use crate::pool::ledger::{Entry, Ledger, LedgerError};
-use crate::pool::{Allocation, Client, JobKey};
+use crate::pool::{Allocation, Client, JobKey, JobName};
 
 /// An outage fails every call, which must not flood the log.
 const LOG_AT_MOST_EVERY: Duration = Duration::from_secs(10);
@@ -69,6 +69,10 @@ impl Ledger for Observed {
 
     async fn by_job(&self, jobs: Vec<JobKey>) -> Result<Vec<Allocation>, LedgerError> {
         self.observe("find", self.ledger.by_job(jobs)).await
+    }
+
+    async fn by_name(&self, name: JobName) -> Result<Vec<Allocation>, LedgerError> {
+        self.observe("find", self.ledger.by_name(name)).await
     }
 
     async fn page(

@@ -19,7 +19,7 @@ use tokio_postgres::types::{ToSql, Type};
 
 use super::{Access, Entry, Ledger, LedgerError};
 use crate::cubic::Family;
-use crate::pool::allocation::{Allocation, Client, JobKey};
+use crate::pool::allocation::{Allocation, Client, JobKey, JobName};
 use connections::Connections;
 use hosts::Hosts;
 use session::{Needs, Value};
@@ -158,6 +158,12 @@ impl Ledger for Postgres {
         ];
         let clause = "(client, job) IN (SELECT * FROM unnest($1, $2))";
         self.select(clause, values).await.map(without_ids)
+    }
+
+    async fn by_name(&self, name: JobName) -> Result<Vec<Allocation>, LedgerError> {
+        let name = value(name.as_str().to_owned(), Type::TEXT);
+        let found = self.select("job = $1 ORDER BY id", vec![name]).await;
+        found.map(without_ids)
     }
 
     async fn page(

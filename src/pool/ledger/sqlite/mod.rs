@@ -13,7 +13,7 @@ use tokio::sync::Mutex;
 
 use super::{Access, Entry, Ledger, LedgerError};
 use crate::cubic::Family;
-use crate::pool::allocation::{Allocation, Client, JobKey};
+use crate::pool::allocation::{Allocation, Client, JobKey, JobName};
 use files::{Files, WAL_INDEX};
 use writer::Writer;
 
@@ -125,6 +125,11 @@ impl Ledger for Sqlite {
         .await
     }
 
+    async fn by_name(&self, name: JobName) -> Result<Vec<Allocation>, LedgerError> {
+        self.read(move |db| select_each(db, "job = ? ORDER BY id", [[name.as_str()]]))
+            .await
+    }
+
     async fn page(
         &self,
         client: Option<Client>,
@@ -196,7 +201,7 @@ fn select(
 fn select_each(
     db: &Connection,
     clause: &'static str,
-    keys: impl Iterator<Item = impl Params>,
+    keys: impl IntoIterator<Item = impl Params>,
 ) -> Result<Vec<Allocation>, LedgerError> {
     let mut found = Vec::new();
     for key in keys {

@@ -60,7 +60,7 @@ pub enum Wanted {
     Primary,
     Standby,
     PreferStandby,
-    /// No option asks for this: it is the default of export and backup.
+    /// No option asks for this: it is the default of the commands that only read.
     PreferPrimary,
 }
 
