@@ -143,6 +143,7 @@ async fn a_full_disk_refuses_allocations_and_loses_none() {
     };
     assert_eq!(refusal.code(), Code::Unavailable);
     caller.allocate("pi").await.unwrap_err();
+    wait_until("it logs the cause", || server.log().contains("ulimit -f"));
     caller.read(chain(&families[0], 0, 100)).await.unwrap();
 
     server.limit(Resource::Fsize, None);
@@ -156,6 +157,49 @@ async fn a_full_disk_refuses_allocations_and_loses_none() {
             .map(|allocation| allocation.family)
             .eq(families)
     );
+}
+
+/// Runs `trueorbit` on a ledger of schema 1, `disk/old.db`, after `fill` has used up that disk.
+fn on_a_full_tmpfs(desk: &Desk, fill: &str, arguments: &str) -> Command {
+    fs::create_dir_all(desk.path("disk")).unwrap();
+    fs::write(desk.path("old.db"), SCHEMA_1).unwrap();
+    let script = format!(
+        "mount -t tmpfs -o size=1m,nr_inodes=16 tmpfs disk && cp old.db disk || exit
+         {{ {fill}; }} 2>/dev/null
+         exec timeout 60 \"$0\" {arguments}"
+    );
+    let mut command = Command::new("unshare");
+    command.args(["-rm", "sh", "-c", &script, env!("CARGO_BIN_EXE_trueorbit")]);
+    command.current_dir(desk.path(""));
+    command
+}
+
+#[test]
+#[ignore = "needs to mount a tmpfs, with unshare"]
+fn a_full_tmpfs_is_named_by_all_that_write_and_can_still_be_read() {
+    let desk = Desk::new();
+    fs::write(desk.path("rows"), EXPORT).unwrap();
+    let serve = "serve --listen 127.0.0.1:0 --http 127.0.0.1:0 --ledger";
+    for fill in [
+        "cat /dev/zero >disk/filler",
+        "cat /dev/zero >disk/filler; truncate -s -16K disk/filler",
+        "for name in $(seq 16); do touch disk/$name; done",
+    ] {
+        for (action, file) in [
+            (serve, "disk/old.db"),
+            (serve, "disk/new.db"),
+            ("ledger import rows --ledger", "disk/new.db"),
+            ("ledger backup --ledger old.db", "disk/new.db"),
+        ] {
+            let arguments = format!("{action} {file}");
+            let failure = failure_of(&mut on_a_full_tmpfs(&desk, fill, &arguments));
+            let names_cause = failure.contains("disk is full") || failure.contains("No space");
+            assert!(names_cause && failure.contains(file), "{fill}: {failure}");
+            assert!(!failure.contains("waiting"), "{fill}: {failure}");
+        }
+        let mut export = on_a_full_tmpfs(&desk, fill, "ledger export --ledger disk/old.db");
+        assert_eq!(output_of(&mut export), EXPORT);
+    }
 }
 
 /// Lets `meddle` at the files of a server that has the job `pi`, which must then refuse to answer

@@ -100,7 +100,7 @@ pub fn stamp(path: &Path) -> Stamp {
 pub fn copy_aside(path: &Path) -> Result<(TempDir, PathBuf), LedgerError> {
     let no_room = |error| {
         LedgerError::Refused(format!(
-            "it is read-only, and cannot be copied to a temporary folder ({error}): set TMPDIR"
+            "it cannot be read in place, nor copied to a temporary folder ({error}): set TMPDIR"
         ))
     };
     let folder = tempfile::tempdir().map_err(no_room)?;

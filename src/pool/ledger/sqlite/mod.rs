@@ -1,6 +1,7 @@
 //! The embedded ledger: one SQLite file in WAL mode, synced at every commit.
 
 mod files;
+mod room;
 mod schema;
 mod writer;
 
@@ -31,11 +32,11 @@ impl Sqlite {
     /// Also says whether the ledger was created.
     pub async fn open(path: PathBuf, access: Access) -> Result<(Self, bool), LedgerError> {
         blocking(move || {
-            schema::check_file(&path, access)?;
-            match access {
+            let opened = schema::check_file(&path, access).and_then(|()| match access {
                 Access::Read => Ok((Self::open_to_read(&path)?, false)),
                 Access::Write => Self::open_to_write(&path),
-            }
+            });
+            opened.map_err(|error| room::blame(&path, error))
         })
         .await
     }
@@ -58,8 +59,9 @@ impl Sqlite {
         Ok((ledger, created))
     }
 
-    /// Even to read, SQLite makes a WAL and its index. In a read-only folder it cannot, and beside
-    /// a read-only file it would leave them behind. Unless a server has made them, a copy is read.
+    /// Even to read, SQLite makes a WAL and its index. In a read-only folder or on a full disk it
+    /// cannot, and beside a read-only file it would leave them behind. Unless a server has made
+    /// them, a copy is read.
     fn open_to_read(path: &Path) -> Result<Self, LedgerError> {
         let checked = |db: Connection, path: &Path, aside| {
             schema::check_contents(&db, path, Access::Read)?;
@@ -73,8 +75,8 @@ impl Sqlite {
         if let Ok(db) = schema::connect(path)
             && (!db.is_readonly(MAIN_DB)? || files::beside(path, WAL_INDEX).exists())
         {
-            match checked(db, path, None) {
-                Err(LedgerError::Refused(_)) => {}
+            match checked(db, path, None).map_err(|error| room::blame(path, error)) {
+                Err(LedgerError::Refused(_) | LedgerError::Full) => {}
                 opened => return opened,
             }
         }
@@ -84,12 +86,20 @@ impl Sqlite {
 
     /// Leaves the whole ledger in its one file. Dropping does that too, but cannot report failure.
     pub async fn close(self) -> Result<(), LedgerError> {
-        self.writer()?.run(|writer| writer.fold_log()).await
+        self.write(|writer| writer.fold_log()).await
     }
 
-    fn writer(&self) -> Result<&Shared<Writer>, LedgerError> {
+    async fn write<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&mut Writer) -> Result<T, LedgerError> + Send + 'static,
+    ) -> Result<T, LedgerError> {
         let refusal = || LedgerError::Refused("it was opened only to be read".into());
-        self.writer.as_ref().ok_or_else(refusal)
+        let (writer, files) = (
+            self.writer.as_ref().ok_or_else(refusal)?,
+            self.files.clone(),
+        );
+        let blame = move |error| room::blame(files.path(), error);
+        writer.run(|writer| work(writer).map_err(blame)).await
     }
 
     async fn read<T: Send + 'static>(
@@ -105,8 +115,7 @@ impl Sqlite {
 #[tonic::async_trait]
 impl Ledger for Sqlite {
     async fn record(&self, allocations: Vec<Allocation>) -> Result<Vec<bool>, LedgerError> {
-        let writer = self.writer()?;
-        writer.run(move |writer| writer.record(&allocations)).await
+        self.write(move |writer| writer.record(&allocations)).await
     }
 
     async fn by_family(&self, families: Vec<Family>) -> Result<Vec<Allocation>, LedgerError> {
@@ -147,7 +156,7 @@ impl Ledger for Sqlite {
     }
 
     async fn probe(&self) -> Result<(), LedgerError> {
-        self.writer()?.run(Writer::check).await?;
+        self.write(Writer::check).await?;
         self.page(None, 0, 1).await.map(drop)
     }
 }
