@@ -1,5 +1,6 @@
 //! Families: the sets of seeds that the pool hands out.
 
+use std::cell::Cell;
 use std::fmt;
 use std::str::FromStr;
 
@@ -18,11 +19,18 @@ pub struct Family(u128);
 impl Family {
     /// Checks that `c` is a 96-bit prime, by the Baillie-PSW test.
     pub fn new(c: u128) -> Result<Self> {
-        Self::checked(c).ok_or_else(|| {
+        thread_local! {
+            /// People open task after task from a family's text, and the test is most of that cost.
+            static LAST: Cell<Option<Family>> = const { Cell::new(None) };
+        }
+        let known = LAST.get().filter(|family| family.0 == c);
+        let family = known.or_else(|| Self::checked(c)).ok_or_else(|| {
             Error::InvalidId(format!(
                 "family {c:024x} is not a 96-bit prime, so it is mistyped: copy it again"
             ))
-        })
+        })?;
+        LAST.set(Some(family));
+        Ok(family)
     }
 
     /// Draws a family, evenly from the pool when `random` is uniform.
