@@ -16,9 +16,7 @@ mod simd;
 #[cfg(test)]
 mod testing;
 
-pub(crate) use chain::{
-    HEAD_WORDS, LINK_WORDS, Link, WARM_UP_WORDS, expand_head, expand_links, links_at_once,
-};
+pub(crate) use chain::{HEAD_WORDS, LINK_WORDS, WARM_UP_WORDS, expand_links, links_at_once};
 pub(crate) use crew::Crew;
 pub(crate) use isa::Isa;
 pub use isa::Kernel;

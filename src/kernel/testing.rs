@@ -14,7 +14,8 @@ pub(super) fn rng() -> rand_pcg::Pcg64 {
 }
 
 /// Makes a test for each instruction set from each generic function. A set that the CPU lacks shows
-/// as ignored. As in `on_isa`, AVX-512 without IFMA counts only after `widest`.
+/// as ignored. As in `on_isa`, AVX-512 without IFMA counts only after `widest`, and so do
+/// the eight lanes of AVX2.
 macro_rules! on_each_simd {
     (widest $($test:ident),+ $(,)?) => {$(
         on_each_simd!($test with
@@ -24,14 +25,22 @@ macro_rules! on_each_simd {
             fn avx512() {
                 super::$test(<simd::avx512::Avx512>::detect().expect("the CPU has AVX-512"));
             }
+
+            #[test]
+            #[cfg(target_arch = "x86_64")]
+            #[cfg_attr(cpu_lacks_avx2, ignore = "this CPU lacks AVX2")]
+            fn avx2_twice() {
+                let avx2 = simd::avx2::Avx2::detect().expect("the CPU has AVX2");
+                super::$test(simd::twice::Twice(avx2));
+            }
         );
     )+};
     ($($test:ident),+ $(,)?) => { $(on_each_simd!($test with);)+ };
-    ($test:ident with $($more:item)?) => {
+    ($test:ident with $($more:item)*) => {
         mod $test {
             use crate::kernel::simd;
 
-            $($more)?
+            $($more)*
 
             #[test]
             fn portable() {

@@ -2,8 +2,9 @@
 
 use super::StreamId;
 use super::scatter::{self, BATCH};
+use crate::cubic::Family;
 use crate::error::Result;
-use crate::kernel::{Crew, HEAD_WORDS, Isa, LINK_WORDS, Link, expand_head, expand_links};
+use crate::kernel::{Crew, Isa, LINK_WORDS, expand_links};
 
 /// How many words a chain has.
 pub(super) const WORDS: u64 = 1 << 53;
@@ -23,32 +24,35 @@ pub(super) fn read(
     crew: Crew,
     finish: Finish,
 ) -> Result<()> {
-    let (links, rest) = out.as_chunks_mut();
+    let (links, rest) = out.as_chunks_mut::<LINK_WORDS>();
     assert!(start.is_multiple_of(LINK_WORDS as u64) && rest.is_empty());
-    let first = link_at(start);
+    let first = scatter::index_of(id, link_at(start));
     crew.each(links.chunks_mut(LINKS_A_JOB).enumerate(), |(job, links)| {
-        read_links(id, first + (job * LINKS_A_JOB) as u64, links, isa);
+        let first = first + (job * LINKS_A_JOB) as u128;
+        read_links(id.family(), first, 1, links, isa);
         finish(links.as_flattened_mut());
     })
 }
 
-/// The first words of the link that starts at position `start`.
-pub(super) fn read_head(id: StreamId, start: u64) -> [u32; HEAD_WORDS] {
-    expand_head(id.family(), scatter::minus_d_of(id, link_at(start)))
-}
-
-fn link_at(position: u64) -> u64 {
+pub(super) fn link_at(position: u64) -> u64 {
     1 + position / LINK_WORDS as u64
 }
 
-/// Writes up to a job's links, with one call of the kernel.
-fn read_links(id: StreamId, first: u64, links: &mut [Link], isa: Isa) {
+/// Starts up to a job's links, with indices `first`, `first + step`, …, in one call of the kernel.
+pub(super) fn read_links<const WORDS: usize>(
+    family: Family,
+    mut first: u128,
+    step: u128,
+    links: &mut [[u32; WORDS]],
+    isa: Isa,
+) {
     let minus_ds = &mut [0; LINKS_A_JOB][..links.len()];
-    for (batch, first) in minus_ds.chunks_mut(BATCH).zip((first..).step_by(BATCH)) {
+    for batch in minus_ds.chunks_mut(BATCH) {
         isa.run(
             #[inline(always)]
-            || scatter::minus_ds(id, first, batch),
+            || scatter::minus_ds(family, first, step, batch),
         );
+        first = first.wrapping_add(step.wrapping_mul(BATCH as u128));
     }
-    expand_links(isa, id.family(), minus_ds, links);
+    expand_links(isa, family, minus_ds, links);
 }

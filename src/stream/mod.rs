@@ -3,6 +3,7 @@
 mod chain;
 mod checkpoint;
 mod generator;
+mod heads;
 mod id;
 mod orbit;
 mod rng;

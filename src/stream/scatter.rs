@@ -4,7 +4,7 @@
 //! permutes 96-bit values, and is repeated until the value is below `c`.
 
 use super::StreamId;
-use crate::cubic::Seed;
+use crate::cubic::{Family, Seed};
 
 const LINK_BITS: u32 = 47;
 const HALF: u64 = (1 << 48) - 1;
@@ -26,7 +26,7 @@ pub(crate) fn seed_of(id: StreamId, link: u64) -> Seed {
 
 /// `-d` for that seed.
 pub(crate) fn minus_d_of(id: StreamId, link: u64) -> u128 {
-    let (c, mut value) = (id.family().coefficient(), halves(id, link));
+    let (c, mut value) = (id.family().coefficient(), halves(index_of(id, link)));
     loop {
         value = permute(value, c as u64);
         if whole(value) < c {
@@ -35,16 +35,16 @@ pub(crate) fn minus_d_of(id: StreamId, link: u64) -> u128 {
     }
 }
 
-/// `-d` for the seeds of links `first`, `first + 1`, …. It is inlined to become vector code.
+/// `-d` for the seeds with indices `first`, `first + step`, …. It is inlined to become vector code.
 #[inline(always)]
-pub(super) fn minus_ds(id: StreamId, first: u64, values: &mut [u128]) {
-    let c = id.family().coefficient();
+pub(super) fn minus_ds(family: Family, first: u128, step: u128, values: &mut [u128]) {
+    let c = family.coefficient();
     // Whether a value needs another pass is a coin toss, so a work list stands in for a branch.
     let mut places: [u8; BATCH] = std::array::from_fn(|i| i as u8);
     let (mut lefts, mut rights) = ([0; BATCH], [0; BATCH]);
     let mut count = values.len();
     for i in 0..count {
-        (lefts[i], rights[i]) = halves(id, first + i as u64);
+        (lefts[i], rights[i]) = halves(first.wrapping_add(step.wrapping_mul(i as u128)));
     }
     while count > 0 {
         let eights = lefts.as_chunks_mut::<8>().0.iter_mut();
@@ -65,10 +65,15 @@ pub(super) fn minus_ds(id: StreamId, first: u64, values: &mut [u128]) {
     }
 }
 
-/// The halves of `task · 2⁴⁷ + link`.
+/// `task · 2⁴⁷ + link`, which numbers the seeds of a family. Sums of these count modulo 2⁹⁵.
 #[inline(always)]
-fn halves(id: StreamId, link: u64) -> (u64, u64) {
-    (id.task() >> 1, (id.task() & 1) << LINK_BITS | link)
+pub(super) fn index_of(id: StreamId, link: u64) -> u128 {
+    u128::from(id.task()) << LINK_BITS | u128::from(link)
+}
+
+#[inline(always)]
+fn halves(index: u128) -> (u64, u64) {
+    ((index >> 48) as u64 & HALF >> 1, index as u64 & HALF)
 }
 
 #[inline(always)]

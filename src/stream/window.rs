@@ -1,5 +1,6 @@
 //! The words that a generator holds for short reads.
 
+use super::heads::Heads;
 use super::{StreamId, chain};
 use crate::error::Result;
 use crate::kernel::{Crew, HEAD_WORDS, Isa, LINK_WORDS, links_at_once};
@@ -11,6 +12,7 @@ pub(super) const WORDS: usize = 16 * LINK_WORDS;
 pub(super) struct Window {
     start: u64,
     words: Vec<u32>,
+    heads: Heads,
 }
 
 impl Window {
@@ -53,7 +55,8 @@ impl Window {
             _ => 0,
         };
         if used == 0 && needed <= HEAD_WORDS {
-            (self.load(start, HEAD_WORDS)).copy_from_slice(&chain::read_head(id, start));
+            let head = self.heads.read(id, start, isa);
+            self.load(start, HEAD_WORDS).copy_from_slice(&head);
             return Ok(());
         }
         let least = links_at_once(isa) * LINK_WORDS;

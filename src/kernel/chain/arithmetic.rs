@@ -13,14 +13,6 @@ pub(super) trait Limbs: Simd {
     /// The remainder `R`, with `c` and its reciprocal.
     type Divider: Copy;
 
-    /// A value below `3β`, in the form that is multiplied. Such *factors* add as the values do,
-    /// and one below 2¹⁰ is its own.
-    #[inline(always)]
-    fn factor(self, value: Self::Vector) -> Self::Vector {
-        value
-    }
-
-    /// Adds two values, or two factors.
     #[inline(always)]
     fn plus(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
         a + b
@@ -53,8 +45,8 @@ pub(super) trait Limbs: Simd {
     fn divider(self, c: u128) -> Self::Divider;
     /// Sets `R` to `m`, given its low and high 64 bits.
     fn start(self, divider: &mut Self::Divider, low: Self::Vector, high: Self::Vector);
-    /// Takes the product of a carry below 2¹⁰ and a limb's factor from `R`.
-    fn owe(self, divider: &mut Self::Divider, carry: Self::Vector, factor: Self::Vector);
+    /// Takes the product of a carry below 2¹⁰ and a limb from `R`.
+    fn owe(self, divider: &mut Self::Divider, carry: Self::Vector, limb: Self::Vector);
     /// With `N = Rβ - column`, finds a limb `q` and sets `R` to `N - qc`.
     ///
     /// It returns `q` and a vector of *excess* bits. In each lane either some bit of that from

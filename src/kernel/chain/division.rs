@@ -25,8 +25,10 @@
 //! are therefore those of `X`, unless the guard bits at the end of `X` are within `ε` of a carry.
 //! Then too the lane is unsettled.
 
+use std::hint::black_box;
 use std::ops::Range;
 
+use self::Power::{Cube, Square};
 use super::arithmetic::Limbs;
 use super::output::write_links;
 use super::root_bits;
@@ -39,7 +41,7 @@ const LEAST_GUARD_BITS: usize = 16;
 /// Steps of the next columns that come between two divisions, which would else leave the CPU idle.
 const LEAD: usize = 8;
 
-/// `yᵢ` and `sᵢ`, as factors.
+/// `yᵢ` and `sᵢ`.
 #[derive(Clone, Copy)]
 struct Slot<S: Limbs> {
     y: S::Vector,
@@ -112,14 +114,18 @@ impl<S: Limbs, const WORDS: usize> Division<'_, S, WORDS> {
     const COLUMNS: usize = (Self::BITS_NEEDED - 85).div_ceil(S::BITS) + 1;
     /// The limbs of `A`.
     const HALF: usize = Self::COLUMNS / 2;
-    const GUARD_BITS: usize = Self::LIMBS * S::BITS - root_bits(WORDS);
+    /// Those of the last limb are enough, as a carry out of more has to pass through them.
+    const GUARD_BITS: usize = match Self::LIMBS * S::BITS - root_bits(WORDS) {
+        bits if bits < S::BITS => bits,
+        _ => S::BITS,
+    };
     /// `ε`, in units of the last limb.
     const ERROR: u64 = 1 << ((Self::LIMBS + 1 - Self::COLUMNS) * S::BITS).saturating_sub(84);
 
     /// Fills `limbs[1..=LIMBS]`. Returns a vector that is zero in each settled lane.
     #[inline(always)]
     fn find_limbs(mut self) -> S::Vector {
-        const { assert!(Self::GUARD_BITS <= S::BITS && Self::LIMBS < SLOTS) };
+        const { assert!(Self::LIMBS < SLOTS) };
         let (simd, turn) = (self.simd, Self::HALF / 2 + 1);
         self.divide(1, simd.zero());
         // The first and last are apart, so that the loop has none of their branches.
@@ -148,17 +154,17 @@ impl<S: Limbs, const WORDS: usize> Division<'_, S, WORDS> {
         let carry = self.settle_square(k, even_square);
         let [mut even, mut odd] = [simd.zero(); 2];
         if middle >= 2 {
-            [even, odd] = self.add_pairs([even, odd], middle, 0..middle - 2, cube_factors);
+            [even, odd] = self.add_pairs([even, odd], middle, 0..middle - 2, Cube);
             even = self.add_middle(even, middle);
         }
         self.early_limb(k, carry, even);
 
         if k <= Self::HALF {
-            odd_square = self.add_pair(odd_square, 1, k, square_factors);
+            odd_square = self.add_pair(odd_square, 1, k, Square);
         }
         let carry = self.settle_square(k + 1, simd.add(odd_square, odd_square));
         if middle >= 2 {
-            odd = self.add_pair(odd, 2, k - 1, cube_factors);
+            odd = self.add_pair(odd, 2, k - 1, Cube);
         }
         self.early_limb(k + 1, carry, odd);
     }
@@ -201,12 +207,12 @@ impl<S: Limbs, const WORDS: usize> Division<'_, S, WORDS> {
     #[inline(always)]
     fn late_limbs(&mut self, turn: usize) {
         let (zero, lead) = ([self.simd.zero(); 2], LEAD.min(turn - 2));
-        let pairs = self.add_pairs(zero, turn, 0..turn - 1, cube_factors);
+        let pairs = self.add_pairs(zero, turn, 0..turn - 1, Cube);
         let mut odd = self.even_late_limb(turn, pairs);
         for middle in turn + 1..Self::HALF + 1 {
-            let pairs = self.add_pairs(zero, middle, 0..lead, cube_factors);
+            let pairs = self.add_pairs(zero, middle, 0..lead, Cube);
             self.divide(2 * middle - 1, odd);
-            let pairs = self.add_pairs(pairs, middle, lead..middle - 1, cube_factors);
+            let pairs = self.add_pairs(pairs, middle, lead..middle - 1, Cube);
             odd = self.even_late_limb(middle, pairs);
         }
         if Self::COLUMNS % 2 == 1 {
@@ -221,7 +227,7 @@ impl<S: Limbs, const WORDS: usize> Division<'_, S, WORDS> {
         self.add_to_diagonal(k - 1);
         self.divide(k, simd.sub(self.add_middle(even, middle), self.diagonal));
         self.add_to_diagonal(k);
-        simd.sub(self.add_pair(odd, 1, k, cube_factors), self.diagonal)
+        simd.sub(self.add_pair(odd, 1, k, Cube), self.diagonal)
     }
 
     /// Column `2 middle` of the square, and half of the next but for the pair `(1, 2 middle)`.
@@ -229,7 +235,7 @@ impl<S: Limbs, const WORDS: usize> Division<'_, S, WORDS> {
     fn square_columns(&self, middle: usize) -> [S::Column; 2] {
         let (simd, y) = (self.simd, self.slots[middle].y);
         let reach = (middle - 1).min(Self::HALF - middle);
-        let [even, odd] = self.add_pairs([simd.zero(); 2], middle, 0..reach, square_factors);
+        let [even, odd] = self.add_pairs([simd.zero(); 2], middle, 0..reach, Square);
         [simd.add_product(simd.add(even, even), y, y), odd]
     }
 
@@ -254,15 +260,26 @@ impl<S: Limbs, const WORDS: usize> Division<'_, S, WORDS> {
         [mut even, mut odd]: [S::Column; 2],
         middle: usize,
         steps: Range<usize>,
-        factors: impl Factors<S>,
+        power: Power,
     ) -> [S::Column; 2] {
         let (simd, count) = (self.simd, steps.end - steps.start);
         let lefts = &self.slots[middle - steps.end..][..count];
         let rights = &self.slots[middle + 1 + steps.start..][..count];
+        // Two slots would spill, and the compiler keeps any that it knows it has loaded.
+        let reloaded = match power {
+            Cube if S::HAS_FEW_REGISTERS => {
+                Some(&black_box(&*self.slots)[middle + 1 - steps.end..][..count])
+            }
+            _ => None,
+        };
         let mut inner = self.slots[middle - steps.start];
         for step in 0..count {
             let (left, right) = (lefts[count - 1 - step], rights[step]);
-            let ([a, b], [c, d]) = (factors(simd, left, right), factors(simd, inner, right));
+            if let Some(inners) = reloaded {
+                inner = inners[count - 1 - step];
+            }
+            let [a, b] = power.factors(simd, left, right);
+            let [c, d] = power.factors(simd, inner, right);
             (even, odd) = (simd.add_product(even, a, b), simd.add_product(odd, c, d));
             inner = left;
         }
@@ -270,8 +287,8 @@ impl<S: Limbs, const WORDS: usize> Division<'_, S, WORDS> {
     }
 
     #[inline(always)]
-    fn add_pair(&self, sum: S::Column, i: usize, j: usize, factors: impl Factors<S>) -> S::Column {
-        let [a, b] = factors(self.simd, self.slots[i], self.slots[j]);
+    fn add_pair(&self, sum: S::Column, i: usize, j: usize, power: Power) -> S::Column {
+        let [a, b] = power.factors(self.simd, self.slots[i], self.slots[j]);
         self.simd.add_product(sum, a, b)
     }
 
@@ -287,7 +304,7 @@ impl<S: Limbs, const WORDS: usize> Division<'_, S, WORDS> {
             _ => simd.carry(sum),
         };
         let carry = simd.plus(top, carry);
-        self.slots[k - 1].s = simd.factor(limb);
+        self.slots[k - 1].s = limb;
         self.slots[k - 2].s = simd.plus(self.slots[k - 2].s, carry);
         carry
     }
@@ -304,22 +321,26 @@ impl<S: Limbs, const WORDS: usize> Division<'_, S, WORDS> {
         let simd = self.simd;
         let [x, excess] = simd.divide(&mut self.divider, column);
         let thrice = simd.plus(simd.plus(x, x), x);
-        self.slots[k].y = simd.factor(if k <= Self::HALF { x } else { thrice });
+        self.slots[k].y = if k <= Self::HALF { x } else { thrice };
         self.limbs[k] = x;
         self.excess = self.excess | excess;
     }
 }
 
-/// What a pair of slots multiplies.
-trait Factors<S: Limbs>: Fn(S, Slot<S>, Slot<S>) -> [S::Vector; 2] {}
-impl<S: Limbs, F: Fn(S, Slot<S>, Slot<S>) -> [S::Vector; 2]> Factors<S> for F {}
-
-#[inline(always)]
-fn square_factors<S: Limbs>(_: S, a: Slot<S>, b: Slot<S>) -> [S::Vector; 2] {
-    [a.y, b.y]
+/// The power of `X` that a column belongs to.
+#[derive(Clone, Copy)]
+enum Power {
+    Square,
+    Cube,
 }
 
-#[inline(always)]
-fn cube_factors<S: Limbs>(simd: S, a: Slot<S>, b: Slot<S>) -> [S::Vector; 2] {
-    [simd.plus(a.y, b.y), simd.plus(a.s, b.s)]
+impl Power {
+    /// What a pair of slots multiplies.
+    #[inline(always)]
+    fn factors<S: Limbs>(self, simd: S, a: Slot<S>, b: Slot<S>) -> [S::Vector; 2] {
+        match self {
+            Square => [a.y, b.y],
+            Cube => [simd.plus(a.y, b.y), simd.plus(a.s, b.s)],
+        }
+    }
 }

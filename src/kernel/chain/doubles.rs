@@ -1,7 +1,8 @@
-//! The division's arithmetic in doubles, for AVX-512 without IFMA. Limbs are signed, of 46 bits.
+//! The division's arithmetic in doubles, for AVX2 and for AVX-512 without IFMA. Limbs are signed,
+//! of 46 bits.
 //!
 //! A fused multiply-add gives the upper part of a product, and a second one what that rounded off.
-//! So a product takes four operations, where `halves` takes ten for 56 bits.
+//! So a product takes four operations, where the 32-bit multiplier takes ten for 56 bits.
 //!
 //! Doubles hold the integers up to `128β`, and nothing is rounded but where a comment says so:
 //!
@@ -11,8 +12,7 @@
 //! - A product adds at most `2β` to `low`, and no column takes 56 without a `tidy`.
 
 use super::arithmetic::Limbs;
-use crate::kernel::simd::Simd;
-use crate::kernel::simd::avx512::{Avx512, F64x8, U64x8};
+use crate::kernel::simd::{Doubles, Fused};
 
 const MASK: u64 = (1 << 46) - 1;
 const BASE: f64 = (1u64 << 46) as f64;
@@ -23,88 +23,103 @@ const OFFSET: f64 = ROUND * 4.0 * BASE;
 
 /// `high - OFFSET + low`.
 #[derive(Clone, Copy)]
-pub(super) struct Column {
-    high: F64x8,
-    low: F64x8,
+pub(super) struct Column<D> {
+    high: D,
+    low: D,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Divider {
+pub(super) struct Divider<D> {
     /// `R = top - owed`, where `top` is a multiple of `β`, and `|owed| < 40β`.
-    top: F64x8,
-    owed: F64x8,
+    top: D,
+    owed: D,
     /// `c = c[0] + β c[1]`.
-    c: [F64x8; 2],
+    c: [D; 2],
     /// About `β / c`.
-    inverse: F64x8,
+    inverse: D,
 }
 
-impl Avx512 {
+trait Rounding: Doubles {
     #[inline(always)]
-    fn double(self, value: f64) -> F64x8 {
-        self.splat(value.to_bits()).as_doubles()
+    fn double(self, value: f64) -> Self::Double {
+        self.doubles(self.splat(value.to_bits()))
+    }
+
+    /// The doubles with the same values, which must be below 2⁵¹.
+    #[inline(always)]
+    fn exactly(self, integers: Self::Vector) -> Self::Double {
+        self.doubles(integers | self.splat(ROUND.to_bits())) - self.double(ROUND)
+    }
+
+    /// The integers with the same values, which must be whole and within ±2⁵¹.
+    #[inline(always)]
+    fn integers(self, values: Self::Double) -> Self::Vector {
+        (values + self.double(ROUND)).to_bits() - self.splat(ROUND.to_bits())
     }
 
     /// The integer nearest to `a b`.
     #[inline(always)]
-    fn round(self, a: F64x8, b: F64x8) -> F64x8 {
+    fn round(self, a: Self::Double, b: Self::Double) -> Self::Double {
         a.mul_add(b, self.double(ROUND)) - self.double(ROUND)
     }
 
     /// `(high - OFFSET) / β`.
     #[inline(always)]
-    fn upper(self, column: Column) -> F64x8 {
+    fn upper(self, column: Column<Self::Double>) -> Self::Double {
         (column.high).mul_add(self.double(1.0 / BASE), self.double(-OFFSET / BASE))
     }
 }
 
-impl Limbs for Avx512 {
+impl<S: Doubles> Rounding for S {}
+
+impl<S: Doubles> Limbs for S {
     const BITS: usize = 46;
-    type Column = Column;
-    type Divider = Divider;
+    type Column = Column<S::Double>;
+    type Divider = Divider<S::Double>;
 
     #[inline(always)]
-    fn plus(self, a: U64x8, b: U64x8) -> U64x8 {
-        (a.as_doubles() + b.as_doubles()).to_bits()
+    fn plus(self, a: S::Vector, b: S::Vector) -> S::Vector {
+        (self.doubles(a) + self.doubles(b)).to_bits()
     }
 
     #[inline(always)]
-    fn carry(self, sum: U64x8) -> [U64x8; 2] {
-        let carry = self.round(sum.as_doubles(), self.double(1.0 / BASE));
-        let limb = carry.mul_add(self.double(-BASE), sum.as_doubles());
+    fn carry(self, sum: S::Vector) -> [S::Vector; 2] {
+        let carry = self.round(self.doubles(sum), self.double(1.0 / BASE));
+        let limb = carry.mul_add(self.double(-BASE), self.doubles(sum));
         [carry.to_bits(), limb.to_bits()]
     }
 
+    /// Only the first limb can be as large as `β`, so each of the others borrows 1 at most.
     #[inline(always)]
-    fn to_digits(self, limbs: &mut [U64x8]) {
-        let mut carry = self.splat(0);
+    fn to_digits(self, limbs: &mut [S::Vector]) {
+        let mut borrow = self.splat(0);
         for limb in limbs.iter_mut().rev() {
-            let sum = limb.as_doubles().to_integers() + carry;
-            (*limb, carry) = (sum & self.splat(MASK), sum.shr_signed::<46>());
+            let sum = self.integers(self.doubles(*limb)) - borrow;
+            (*limb, borrow) = (sum & self.splat(MASK), sum >> 63);
         }
     }
 
     #[inline(always)]
-    fn zero(self) -> Column {
+    fn zero(self) -> Self::Column {
         let (high, low) = (self.double(OFFSET), self.double(-0.0));
         Column { high, low }
     }
 
     #[inline(always)]
-    fn add(self, a: Column, b: Column) -> Column {
+    fn add(self, a: Self::Column, b: Self::Column) -> Self::Column {
         let (high, low) = (a.high + (b.high - self.double(OFFSET)), a.low + b.low);
         Column { high, low }
     }
 
     #[inline(always)]
-    fn sub(self, a: Column, b: Column) -> Column {
+    fn sub(self, a: Self::Column, b: Self::Column) -> Self::Column {
         let (high, low) = (a.high - (b.high - self.double(OFFSET)), a.low - b.low);
         Column { high, low }
     }
 
     #[inline(always)]
-    fn add_product(self, sum: Column, a: U64x8, b: U64x8) -> Column {
-        let (a, b) = (a.as_doubles(), b.as_doubles());
+    fn add_product(self, sum: Self::Column, a: S::Vector, b: S::Vector) -> Self::Column {
+        let (a, b) = (self.doubles(a), self.doubles(b));
         // This rounds, and `low` takes the difference.
         let high = a.mul_add(b, sum.high);
         let low = sum.low + a.mul_add(b, sum.high - high);
@@ -112,7 +127,7 @@ impl Limbs for Avx512 {
     }
 
     #[inline(always)]
-    fn tidy(self, column: Column) -> Column {
+    fn tidy(self, column: Self::Column) -> Self::Column {
         // This rounds, and `low` keeps the difference.
         let high = column.high + column.low;
         let low = column.low + (column.high - high);
@@ -120,14 +135,14 @@ impl Limbs for Avx512 {
     }
 
     #[inline(always)]
-    fn split(self, column: Column) -> [U64x8; 3] {
+    fn split(self, column: Self::Column) -> [S::Vector; 3] {
         let column = self.tidy(column);
         // Adding the negative zero changes nothing, so the compiler leaves it out.
-        [self.double(-0.0), self.upper(column), column.low].map(F64x8::to_bits)
+        [self.double(-0.0), self.upper(column), column.low].map(S::Double::to_bits)
     }
 
     #[inline(always)]
-    fn divider(self, c: u128) -> Divider {
+    fn divider(self, c: u128) -> Self::Divider {
         Divider {
             top: self.double(0.0),
             owed: self.double(0.0),
@@ -137,21 +152,21 @@ impl Limbs for Avx512 {
     }
 
     #[inline(always)]
-    fn start(self, divider: &mut Divider, low: U64x8, high: U64x8) {
-        divider.top = (low >> 46 | high << 18).to_doubles() * self.double(BASE);
-        divider.owed = self.double(0.0) - (low & self.splat(MASK)).to_doubles();
+    fn start(self, divider: &mut Self::Divider, low: S::Vector, high: S::Vector) {
+        divider.top = self.exactly(low >> 46 | high << 18) * self.double(BASE);
+        divider.owed = self.double(0.0) - self.exactly(low & self.splat(MASK));
     }
 
     #[inline(always)]
-    fn owe(self, divider: &mut Divider, carry: U64x8, factor: U64x8) {
-        divider.owed = (carry.as_doubles()).mul_add(factor.as_doubles(), divider.owed);
+    fn owe(self, divider: &mut Self::Divider, carry: S::Vector, limb: S::Vector) {
+        divider.owed = (self.doubles(carry)).mul_add(self.doubles(limb), divider.owed);
     }
 
     /// The estimate has three roundings and drops `column.low`, which is under 2⁻⁵ in all. So
     /// `|R| < 0.54c`, and no limb is in excess. `β · rest` is about the new `R` plus the column, so
     /// `|rest| < 70β`.
     #[inline(always)]
-    fn divide(self, divider: &mut Divider, column: Column) -> [U64x8; 2] {
+    fn divide(self, divider: &mut Self::Divider, column: Self::Column) -> [S::Vector; 2] {
         let Divider { top, owed, c, .. } = *divider;
         let q = self.round(top - (owed + self.upper(column)), divider.inverse);
 

@@ -78,9 +78,9 @@ impl Limbs for Ifma {
     }
 
     #[inline(always)]
-    fn owe(self, divider: &mut Divider, carry: U64x8, factor: U64x8) {
+    fn owe(self, divider: &mut Divider, carry: U64x8, limb: U64x8) {
         let (zero, r) = (self.splat(0), divider.r);
-        let (low, high) = (zero.add_low(carry, factor), zero.add_high(carry, factor));
+        let (low, high) = (zero.add_low(carry, limb), zero.add_high(carry, limb));
         divider.r = [r[0] - low, r[1] - (high << 2)];
     }
 

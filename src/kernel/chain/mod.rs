@@ -8,8 +8,6 @@ mod division;
 #[cfg(target_arch = "x86_64")]
 mod doubles;
 #[cfg(target_arch = "x86_64")]
-mod halves;
-#[cfg(target_arch = "x86_64")]
 mod ifma;
 mod output;
 mod portable;
@@ -18,7 +16,8 @@ mod tests;
 
 use super::isa::{Isa, on_isa};
 use super::simd::Simd;
-use super::simd::portable::Portable;
+#[cfg(target_arch = "x86_64")]
+use super::simd::twice::Twice;
 use crate::cubic::{Family, Seed};
 
 /// Words dropped from the start of each served orbit.
@@ -27,8 +26,6 @@ pub(crate) const WARM_UP_WORDS: usize = 8;
 pub(crate) const LINK_WORDS: usize = 128;
 /// The first words of a link. They cost a tenth of the whole.
 pub(crate) const HEAD_WORDS: usize = 32;
-
-pub(crate) type Link = [u32; LINK_WORDS];
 
 /// Bits of a root that make the first `words` words of a link.
 const fn root_bits(words: usize) -> usize {
@@ -43,17 +40,22 @@ pub(crate) fn links_at_once(isa: Isa) -> usize {
     on_isa!(widest isa, simd => lanes(simd))
 }
 
-/// Writes the link of each seed `(0, c, d)` of the family, given `-d`.
-pub(crate) fn expand_links(isa: Isa, family: Family, minus_ds: &[u128], links: &mut [Link]) {
+/// Writes the first `WORDS` words of the link of each seed `(0, c, d)` of the family, given `-d`.
+pub(crate) fn expand_links<const WORDS: usize>(
+    isa: Isa,
+    family: Family,
+    minus_ds: &[u128],
+    links: &mut [[u32; WORDS]],
+) {
     let c = family.coefficient();
+    // Each limb waits for the last, which leaves four lanes idle for much of the time.
+    #[cfg(target_arch = "x86_64")]
+    if let Isa::Avx2(simd) = isa
+        && links.len() > links_at_once(isa)
+    {
+        return division::expand(Twice(simd), c, minus_ds, links, expand_exactly);
+    }
     on_isa!(widest isa, simd => division::expand(simd, c, minus_ds, links, expand_exactly));
-}
-
-/// The first words of one link. Vectors would not help.
-pub(crate) fn expand_head(family: Family, minus_d: u128) -> [u32; HEAD_WORDS] {
-    let (c, mut head) = (family.coefficient(), [[0; HEAD_WORDS]]);
-    division::expand(Portable, c, &[minus_d], &mut head, expand_exactly);
-    head[0]
 }
 
 /// For the links that the error bound cannot settle: about one in 10,000 at most.

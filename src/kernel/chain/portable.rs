@@ -58,8 +58,8 @@ impl Limbs for Portable {
     }
 
     #[inline(always)]
-    fn owe(self, divider: &mut Divider, carry: U64, factor: U64) {
-        divider.r = divider.r.wrapping_sub(wide(carry.0, factor.0));
+    fn owe(self, divider: &mut Divider, carry: U64, limb: U64) {
+        divider.r = divider.r.wrapping_sub(wide(carry.0, limb.0));
     }
 
     /// `top` is `N / 2³⁰` to within 2³⁰, which is 2⁻³⁵ in the estimate; the rest of its error is

@@ -5,7 +5,6 @@ use super::arithmetic::Limbs;
 use super::division::expand;
 use super::{HEAD_WORDS, LINK_WORDS, expand_exactly};
 use crate::cubic::Family;
-use crate::kernel::simd::portable::Portable;
 use crate::kernel::testing::{on_each_simd, rng};
 
 const C: u128 = 0xc487b7a416fb68039b8b431d;
@@ -25,7 +24,7 @@ fn check<S: Limbs>(simd: S, c: u128, ms: &[u128]) -> usize {
         expand_exactly(c, m, link);
     });
     let mut heads = vec![[0; HEAD_WORDS]; ms.len()];
-    expand(Portable, c, ms, &mut heads, expand_exactly);
+    expand(simd, c, ms, &mut heads, expand_exactly);
     for ((&m, link), head) in ms.iter().zip(&links).zip(heads) {
         let mut exact = [0; LINK_WORDS];
         expand_exactly(c, m, &mut exact);

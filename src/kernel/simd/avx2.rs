@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use super::{MAX_LANES, Simd, features, operators};
+use super::{Doubles, Fused, MAX_LANES, Simd, features, operators};
 
 /// Proof that the CPU has AVX2, FMA and BMI2. Only `detect` makes one.
 #[derive(Clone, Copy, Debug)]
@@ -32,13 +32,6 @@ operators!([] F64x4, F64x4, |right: F64x4| right.0;
     Add add _mm256_add_pd, Sub sub _mm256_sub_pd, Mul mul _mm256_mul_pd);
 
 impl U64x4 {
-    /// The product of the low 32 bits of each.
-    #[inline(always)]
-    pub(crate) fn mul_halves(self, other: Self) -> Self {
-        // SAFETY: `self` proves AVX2.
-        Self(unsafe { _mm256_mul_epu32(self.0, other.0) })
-    }
-
     /// The doubles with the same bits.
     #[inline(always)]
     pub(crate) fn as_doubles(self) -> F64x4 {
@@ -46,19 +39,37 @@ impl U64x4 {
     }
 }
 
-impl F64x4 {
+impl Doubles for Avx2 {
+    type Double = F64x4;
+
     #[inline(always)]
-    pub(crate) fn to_bits(self) -> U64x4 {
+    fn doubles(self, bits: U64x4) -> F64x4 {
+        bits.as_doubles()
+    }
+}
+
+impl Fused for F64x4 {
+    type Bits = U64x4;
+
+    #[inline(always)]
+    fn to_bits(self) -> U64x4 {
         U64x4(bytemuck::cast(self.0))
     }
 
-    /// `self · b + c`, rounded once.
     #[inline(always)]
-    pub(crate) fn mul_add(self, b: Self, c: Self) -> Self {
+    fn mul_add(self, b: Self, c: Self) -> Self {
         // SAFETY: `self` proves FMA.
         Self(unsafe { _mm256_fmadd_pd(self.0, b.0, c.0) })
     }
 
+    #[inline(always)]
+    fn neg_mul_add(self, b: Self, c: Self) -> Self {
+        // SAFETY: `self` proves FMA.
+        Self(unsafe { _mm256_fnmadd_pd(self.0, b.0, c.0) })
+    }
+}
+
+impl F64x4 {
     /// `self · b - c`, rounded once.
     #[inline(always)]
     pub(crate) fn mul_sub(self, b: Self, c: Self) -> Self {

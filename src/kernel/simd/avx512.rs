@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use super::{MAX_LANES, Simd, features, operators};
+use super::{Doubles, Fused, MAX_LANES, Simd, features, operators};
 
 /// Proof that the CPU has AVX-512, with the 52-bit multiplier if `IFMA`. Only `detect` makes one.
 #[derive(Clone, Copy, Debug)]
@@ -30,20 +30,6 @@ operators!([const IFMA: bool] U64x8<IFMA>, usize, |count| _mm512_set1_epi64(coun
     Shl shl _mm512_sllv_epi64, Shr shr _mm512_srlv_epi64);
 
 impl<const IFMA: bool> U64x8<IFMA> {
-    /// The doubles with the same bits.
-    #[inline(always)]
-    pub(crate) fn as_doubles(self) -> F64x8 {
-        // SAFETY: `self` proves AVX-512F.
-        F64x8(unsafe { _mm512_castsi512_pd(self.0) })
-    }
-
-    /// The doubles with the same values, as signed integers.
-    #[inline(always)]
-    pub(crate) fn to_doubles(self) -> F64x8 {
-        // SAFETY: `self` proves AVX-512DQ.
-        F64x8(unsafe { _mm512_cvtepi64_pd(self.0) })
-    }
-
     #[inline(always)]
     pub(crate) fn shr_signed<const COUNT: u32>(self) -> Self {
         // SAFETY: `self` proves AVX-512F.
@@ -64,30 +50,33 @@ pub(crate) struct F64x8(__m512d);
 operators!([] F64x8, Self, |right: Self| right.0;
     Add add _mm512_add_pd, Sub sub _mm512_sub_pd, Mul mul _mm512_mul_pd);
 
-impl F64x8 {
+impl Doubles for Avx512 {
+    type Double = F64x8;
+
     #[inline(always)]
-    pub(crate) fn to_bits(self) -> U64x8 {
+    fn doubles(self, bits: U64x8) -> F64x8 {
+        // SAFETY: `self` proves AVX-512F.
+        F64x8(unsafe { _mm512_castsi512_pd(bits.0) })
+    }
+}
+
+impl Fused for F64x8 {
+    type Bits = U64x8;
+
+    #[inline(always)]
+    fn to_bits(self) -> U64x8 {
         // SAFETY: `self` proves AVX-512F.
         U64x8(unsafe { _mm512_castpd_si512(self.0) })
     }
 
-    /// The whole parts, as signed integers.
     #[inline(always)]
-    pub(crate) fn to_integers(self) -> U64x8 {
-        // SAFETY: `self` proves AVX-512DQ.
-        U64x8(unsafe { _mm512_cvttpd_epi64(self.0) })
-    }
-
-    /// `self · b + c`, rounded once.
-    #[inline(always)]
-    pub(crate) fn mul_add(self, b: Self, c: Self) -> Self {
+    fn mul_add(self, b: Self, c: Self) -> Self {
         // SAFETY: `self` proves AVX-512F.
         Self(unsafe { _mm512_fmadd_pd(self.0, b.0, c.0) })
     }
 
-    /// `c - self · b`, rounded once.
     #[inline(always)]
-    pub(crate) fn neg_mul_add(self, b: Self, c: Self) -> Self {
+    fn neg_mul_add(self, b: Self, c: Self) -> Self {
         // SAFETY: `self` proves AVX-512F.
         Self(unsafe { _mm512_fnmadd_pd(self.0, b.0, c.0) })
     }

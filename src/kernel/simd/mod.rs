@@ -12,6 +12,8 @@ mod features;
 #[cfg(target_arch = "x86_64")]
 pub(super) mod ifma;
 pub(super) mod portable;
+#[cfg(target_arch = "x86_64")]
+pub(super) mod twice;
 
 use std::ops::{Add, BitAnd, BitOr, Shl, Shr, Sub};
 
@@ -21,6 +23,8 @@ pub(super) const MAX_LANES: usize = 8;
 /// An instruction set. A value of such a type proves that the CPU has it.
 pub(super) trait Simd: Copy + Send + Sync {
     const LANES: usize;
+    /// Whether a loop does better to load a vector again than to keep it.
+    const HAS_FEW_REGISTERS: bool = false;
 
     /// Unsigned lanes with wrapping arithmetic. Shift counts are below 64.
     type Vector: Copy
@@ -62,6 +66,30 @@ pub(super) trait Simd: Copy + Send + Sync {
         }
         self.load(&values)
     }
+}
+
+/// An instruction set with vectors of doubles, and a fused multiply-add.
+#[cfg(target_arch = "x86_64")]
+pub(super) trait Doubles: Simd {
+    type Double: Fused<Bits = Self::Vector>;
+
+    /// The doubles with the same bits.
+    fn doubles(self, bits: Self::Vector) -> Self::Double;
+}
+
+#[cfg(target_arch = "x86_64")]
+pub(super) trait Fused:
+    Copy + Add<Output = Self> + Sub<Output = Self> + std::ops::Mul<Output = Self>
+{
+    type Bits;
+
+    fn to_bits(self) -> Self::Bits;
+
+    /// `self · b + c`, rounded once.
+    fn mul_add(self, b: Self, c: Self) -> Self;
+
+    /// `c - self · b`, rounded once.
+    fn neg_mul_add(self, b: Self, c: Self) -> Self;
 }
 
 /// Implements operators on a vector type with intrinsics. `$wrap` makes the right side a register.

@@ -14,8 +14,8 @@
 use super::{Field, Modular};
 use crate::kernel::product::carry::serial::Serial;
 use crate::kernel::product::primes::{Encoding, Prime, Primes, WIDE};
-use crate::kernel::simd::Simd;
 use crate::kernel::simd::avx2::{Avx2, F64x4, U64x4};
+use crate::kernel::simd::{Fused, Simd};
 
 /// Doubles from here to twice this are the whole numbers, with their value in the low bits.
 const UNITS: f64 = (1u64 << 52) as f64;
