@@ -30,10 +30,13 @@ enum {
     TRUEORBIT_EXPONENTIAL_F32 = 8
 };
 
-/* Stream, position and settings, from a generator and to a new one. For all but drawing: load a
- * generator, use it, store it and free it. */
+/* Stream, position and settings, from a generator and to a new one. For what has no function
+ * here: load a generator, use it, store it and free it. */
 trueorbit_status trueorbit_state_store(trueorbit_state *state, const trueorbit_rng *rng);
 trueorbit_status trueorbit_state_load(const trueorbit_state *state, trueorbit_rng **rng);
+
+/* Moves to the start of another task of the same family, with the same layout and settings. */
+trueorbit_status trueorbit_state_set_task(trueorbit_state *state, uint64_t task);
 
 /* As the draws of trueorbit.h, with the same values. Here `n` is below 2^63. */
 trueorbit_status trueorbit_state_fill(trueorbit_state *state, int kind, void *out, size_t count);

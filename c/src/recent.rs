@@ -3,6 +3,7 @@
 //! A state cannot own memory, and an orbit that was not kept is computed again from its start.
 
 use std::cell::RefCell;
+use std::sync::Mutex;
 
 use trueorbit::{Error, Family, Generator, Layout, StreamId};
 
@@ -11,16 +12,28 @@ const MOST_GENERATORS: usize = 64;
 /// What the orbits before the newest may hold between them: 256 MiB.
 const MOST_WORDS: u64 = 1 << 26;
 
+/// The newest is last. Each is boxed, as it leaves the list for every use.
+#[allow(clippy::vec_box)]
+type List = Vec<Box<Generator>>;
+
+/// Chains have a list of their own, so that they never push out an orbit.
+type Lists = [List; 2];
+
 thread_local! {
-    /// The newest is last. Chains have a list of their own, so that they never push out an orbit.
-    static RECENT: RefCell<[Vec<Generator>; 2]> = RefCell::default();
+    static RECENT: RefCell<Lists> = RefCell::default();
 }
 
-/// An `atexit` handler comes after the thread's lists have gone, and gets an empty one.
-fn with_list<T>(layout: Layout, mut work: impl FnMut(&mut Vec<Generator>) -> T) -> T {
+/// For `atexit` handlers and destructors, which run after their thread's lists have gone.
+static LATE: Mutex<Lists> = Mutex::new([Vec::new(), Vec::new()]);
+
+fn with_list<T>(layout: Layout, mut work: impl FnMut(&mut List) -> T) -> T {
     let list = usize::from(layout == Layout::Chain);
     let outcome = RECENT.try_with(|lists| work(&mut lists.borrow_mut()[list]));
-    outcome.unwrap_or_else(|_| work(&mut Vec::new()))
+    // To wait could be for ever, in the child of a `fork`.
+    outcome.unwrap_or_else(|_| match LATE.try_lock() {
+        Ok(mut lists) => work(&mut lists[list]),
+        Err(_) => work(&mut Vec::new()),
+    })
 }
 
 /// A stream's id, without testing again a prime that was seen lately.
@@ -33,28 +46,36 @@ pub fn id(layout: Layout, coefficient: u128, task: u64) -> Result<StreamId, Erro
     StreamId::new(layout, family, task)
 }
 
-/// The stream's generator, at any position and with any settings.
-pub fn take(id: StreamId) -> Generator {
-    with_list(id.layout(), |list| {
-        let found = list.iter().rposition(|generator| generator.id() == id);
-        found.map_or_else(|| Generator::new(id), |index| list.remove(index))
-    })
+/// A generator of the stream, with any settings, for a read from `position`.
+///
+/// A chain starts on the family's newest generator, which may have the next tasks' words at hand.
+pub fn take(id: StreamId, position: u64) -> Result<Box<Generator>, Error> {
+    let starts_chain = position == 0 && id.layout() == Layout::Chain;
+    let serves = |kept: StreamId| kept == id || starts_chain && kept.family() == id.family();
+    let found = with_list(id.layout(), |list| {
+        let index = list.iter().rposition(|generator| serves(generator.id()))?;
+        Some(list.remove(index))
+    });
+    let mut generator = found.unwrap_or_else(|| Box::new(Generator::new(id)));
+    if generator.id() != id {
+        generator.set_task(id.task())?;
+    }
+    Ok(generator)
 }
 
-pub fn keep(generator: Generator) {
+pub fn keep(generator: Box<Generator>) {
     let layout = generator.id().layout();
     let mut generator = Some(generator);
     with_list(layout, |list| {
-        while list.len() >= MOST_GENERATORS || list.iter().map(words).sum::<u64>() > MOST_WORDS {
+        while list.len() >= MOST_GENERATORS || layout != Layout::Chain && words(list) > MOST_WORDS {
             list.remove(0);
         }
         list.extend(generator.take());
     });
 }
 
-fn words(generator: &Generator) -> u64 {
-    match generator.id().layout() {
-        Layout::Chain => 0,
-        _ => generator.position() + generator.ready(),
-    }
+fn words(orbits: &List) -> u64 {
+    (orbits.iter())
+        .map(|orbit| orbit.position() + orbit.ready())
+        .sum()
 }

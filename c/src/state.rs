@@ -1,20 +1,26 @@
 //! `trueorbit_state`: a generator as plain data, for GSL and Fortran, which copy it bit for bit.
+//!
+//! `trueorbit_gsl.h` and the Fortran module take held values from a state themselves. So its
+//! layout is in users' binaries, as it is in their files.
 
 use std::ffi::c_void;
 
 use bytemuck::Pod;
-use trueorbit::{Checkpoint, Error, Float, Generator, Layout, StreamId, Variate};
+use trueorbit::{Checkpoint, Error, Float, Generator, Layout, StreamId, Variate, Words};
 
 use crate::arguments::{Array, Out, invalid, natural, required};
 use crate::recent;
 use crate::rng::{Handle, Rng, create};
-use crate::status::{Status, guard};
+use crate::rounding::in_default_mode;
+use crate::status::{Status, guard, guard_in_any_mode};
 
 type Result<T> = std::result::Result<T, Error>;
 
 /// The first bytes of a state in this form, which `gsl_rng_fwrite` puts in users' files.
 const VERSION_1: [u8; 8] = *b"trorbit1";
 
+/// The first words of a link, which cost a fraction of the whole.
+const HEAD_WORDS: usize = 32;
 const LINK_WORDS: usize = 128;
 const HELD_WORDS: usize = 4 * LINK_WORDS;
 
@@ -22,6 +28,10 @@ const HELD_WORDS: usize = 4 * LINK_WORDS;
 const SHORT_READ: usize = HELD_WORDS - LINK_WORDS;
 
 /// Any bits are safe here, as they may come from a file.
+///
+/// Variates cost less in bulk, so a single draw converts some ahead, into the room of the words
+/// that are spent. The first release reads `lag` and `kind` as the high halves of `next` and
+/// `filled`: it writes them as 0, and finds no words held unless they are.
 #[repr(C)]
 pub struct State {
     version: [u8; 8],
@@ -33,8 +43,12 @@ pub struct State {
     position: u64,
     end: u64,
     /// `words[next..filled]` are the words from `position` on.
-    next: u32,
-    filled: u32,
+    next: u16,
+    /// `words[..lag]` are the variates of `words[lag..]`, as far as whole ones fit in both.
+    lag: u16,
+    filled: u16,
+    /// The kind of those variates, as `trueorbit_state.h` numbers them, or 0 for none.
+    kind: u16,
     words: [u32; HELD_WORDS],
 }
 
@@ -54,12 +68,14 @@ impl State {
             position: rng.generator.position(),
             end: rng.generator.end(),
             next: 0,
+            lag: 0,
             filled: 0,
+            kind: 0,
             words: [0; HELD_WORDS],
         }
     }
 
-    fn id(&self) -> Result<StreamId> {
+    fn id_of(&self, task: u64) -> Result<StreamId> {
         if self.version != VERSION_1 {
             return Err(Error::InvalidId(
                 "the generator has no stream: open one".into(),
@@ -70,7 +86,7 @@ impl State {
             _ => Layout::Chain,
         };
         let [low, high] = self.family.map(u128::from);
-        recent::id(layout, high << 64 | low, self.task)
+        recent::id(layout, high << 64 | low, task)
     }
 
     fn with_settings(&self, generator: Generator) -> Generator {
@@ -86,46 +102,13 @@ impl State {
         &mut self,
         work: impl FnOnce(&mut Self, &mut Generator) -> Result<()>,
     ) -> Result<()> {
-        let mut generator = self.with_settings(recent::take(self.id()?));
-        let outcome = (generator.seek(self.position)).and_then(|()| work(self, &mut generator));
-        recent::keep(generator);
-        outcome
-    }
-
-    fn move_to(&mut self, position: u64) {
-        (self.position, self.next, self.filled) = (position, 0, 0);
-    }
-
-    fn held(&self) -> &[u32] {
-        let held = self.words.get(self.next as usize..self.filled as usize);
-        held.filter(|_| self.version == VERSION_1).unwrap_or(&[])
-    }
-
-    /// Holds at least `words` words. It stops at a link's end, so that none is computed twice.
-    #[cold]
-    fn refill(&mut self, words: usize) -> Result<()> {
-        self.compute(|state, generator| {
-            generator.prepare(words as u64, &|| false)?;
-            let room = HELD_WORDS - state.position as usize % LINK_WORDS;
-            let filled = (generator.end() - state.position).min(room as u64) as usize;
-            let (mut fresh, kept) = ([0; HELD_WORDS], state.held().len());
-            fresh[..kept].copy_from_slice(state.held());
-            generator.seek(state.position + kept as u64)?;
-            generator.fill(&mut fresh[kept..filled])?;
-            (state.words, state.next, state.filled) = (fresh, 0, filled as u32);
-            Ok(())
+        in_default_mode(|| {
+            let mut generator = recent::take(self.id_of(self.task)?, self.position)?;
+            *generator = self.with_settings(*generator);
+            let outcome = (generator.seek(self.position)).and_then(|()| work(self, &mut generator));
+            recent::keep(generator);
+            outcome
         })
-    }
-
-    #[inline(always)]
-    fn read_short(&mut self, out: &mut [u32]) -> Result<()> {
-        if self.held().len() < out.len().max(1) {
-            self.refill(out.len())?;
-        }
-        out.copy_from_slice(&self.held()[..out.len()]);
-        self.next += out.len() as u32;
-        self.position += out.len() as u64;
-        Ok(())
     }
 
     /// A long read goes straight from the generator, on its threads.
@@ -137,8 +120,116 @@ impl State {
         })
     }
 
-    /// A single value has a path of its own here and below, on which its length is a constant.
-    fn fill_words(&mut self, out: &mut [u32]) -> Result<()> {
+    fn move_to(&mut self, position: u64) {
+        self.position = position;
+        (self.next, self.lag, self.filled, self.kind) = (0, 0, 0, 0);
+    }
+
+    fn advance(&mut self, words: usize) {
+        self.next += words as u16;
+        self.position += words as u64;
+    }
+
+    fn held(&self) -> &[u32] {
+        let held = self.words.get(self.next.into()..self.filled.into());
+        held.filter(|_| self.version == VERSION_1).unwrap_or(&[])
+    }
+
+    /// Holds at least `words` words. It stops at a link's end, so that none is computed twice, or
+    /// with the stream's head, as many a task draws no more.
+    #[cold]
+    fn refill(&mut self, words: usize) -> Result<()> {
+        self.compute(|state, generator| {
+            generator.prepare(words as u64, &|| false)?;
+            let (position, kept) = (state.position, state.held().len());
+            let most = match position + words as u64 <= HEAD_WORDS as u64 {
+                true => HEAD_WORDS,
+                false => HELD_WORDS,
+            };
+            let room = most - position as usize % LINK_WORDS;
+            let filled = (generator.end() - position).min(room as u64) as usize;
+            if kept > 0 {
+                (state.words).copy_within(usize::from(state.next)..state.filled.into(), 0);
+            }
+            state.move_to(position);
+            generator.seek(position + kept as u64)?;
+            generator.fill(&mut state.words[kept..filled])?;
+            state.filled = filled as u16;
+            Ok(())
+        })
+    }
+
+    #[inline(always)]
+    fn read_short(&mut self, out: &mut [u32]) -> Result<()> {
+        if self.held().len() < out.len().max(1) {
+            self.refill(out.len())?;
+        }
+        out.copy_from_slice(&self.held()[..out.len()]);
+        self.advance(out.len());
+        Ok(())
+    }
+
+    #[inline]
+    fn fill_variates<T: Float + Pod>(&mut self, kind: u16, out: &mut [T]) -> Result<()> {
+        if let [value] = out
+            && let Some(converted) = self.converted(kind)
+        {
+            *value = converted;
+            self.advance(size_of::<T>() / 4);
+        } else if size_of_val(out) <= size_of::<[u32; SHORT_READ]>() {
+            self.read_short(bytemuck::cast_slice_mut(out))?;
+            in_default_mode(|| {
+                variate_of(kind).convert(out);
+                if out.len() == 1 {
+                    self.convert_ahead::<T>(kind);
+                }
+            });
+        } else {
+            self.read_long(|generator| generator.fill_variates(variate_of(kind), out))?;
+        }
+        Ok(())
+    }
+
+    /// The next variate, if it was converted ahead.
+    #[inline]
+    fn converted<T: Pod>(&self, kind: u16) -> Option<T> {
+        let words = size_of::<T>() / 4;
+        let slot = usize::from(self.next.checked_sub(self.lag)?);
+        let found = self.words.get(..self.lag.into())?.get(slot..slot + words)?;
+        (self.kind == kind && slot % words == 0 && self.held().len() >= words)
+            .then(|| bytemuck::pod_read_unaligned(bytemuck::cast_slice(found)))
+    }
+
+    /// It waits until the last ones are passed, so that kinds in turn convert no word twice.
+    fn convert_ahead<T: Float + Pod>(&mut self, kind: u16) {
+        if self.next / 2 >= self.lag {
+            let (next, words) = (usize::from(self.next), size_of::<T>() / 4);
+            let count = next.min(self.held().len()) / words * words;
+            self.words.copy_within(next..next + count, 0);
+            variate_of(kind).convert::<T>(bytemuck::cast_slice_mut(&mut self.words[..count]));
+            (self.lag, self.kind) = (self.next, kind);
+        }
+    }
+
+    fn below(&mut self, n: u64) -> Result<u64> {
+        let start = self.position;
+        let outcome = trueorbit::below(n, || self.take::<2>().map(bytemuck::cast));
+        outcome.inspect_err(|_| self.move_to(start))
+    }
+}
+
+/// So a state has the distributions too.
+impl Words for State {
+    fn position(&self) -> u64 {
+        self.position
+    }
+
+    fn rewind(&mut self, position: u64) {
+        self.move_to(position);
+    }
+
+    /// A single value has a path of its own, on which its length is a constant.
+    fn read(&mut self, out: &mut [u32]) -> Result<()> {
         match out.len() {
             1 => self.read_short(&mut out[..1]),
             ..=SHORT_READ => self.read_short(out),
@@ -147,30 +238,27 @@ impl State {
     }
 
     #[inline]
-    fn fill_variates<T: Float + Pod>(&mut self, variate: Variate, out: &mut [T]) -> Result<()> {
-        if let [value] = out {
-            let mut one = [T::zeroed()];
-            self.read_short(bytemuck::cast_slice_mut(&mut one))?;
-            variate.convert(&mut one);
-            *value = one[0];
-        } else if size_of_val(out) <= size_of::<[u32; SHORT_READ]>() {
-            self.read_short(bytemuck::cast_slice_mut(out))?;
-            variate.convert(out);
-        } else {
-            self.read_long(|generator| generator.fill_variates(variate, out))?;
-        }
-        Ok(())
+    fn take<const N: usize>(&mut self) -> Result<[u32; N]> {
+        let mut words = [0; N];
+        self.read_short(&mut words).map(|()| words)
     }
 
-    fn below(&mut self, n: u64) -> Result<u64> {
-        let start = self.position;
-        let outcome = trueorbit::below(n, || {
-            let mut pair = [0_u64];
-            self.read_short(bytemuck::cast_slice_mut(&mut pair))?;
-            Ok(pair[0])
-        });
-        outcome.inspect_err(|_| self.move_to(start))
+    fn reserve(&mut self, words: u64) -> Result<()> {
+        match words <= self.held().len() as u64 {
+            true => Ok(()),
+            false => self.compute(|_, generator| generator.reserve(words)),
+        }
     }
+
+    fn threads(&self) -> usize {
+        self.threads as usize
+    }
+}
+
+/// Kinds 1 to 4 are doubles, and 5 to 8 the same as floats.
+fn variate_of(kind: u16) -> Variate {
+    use Variate::{Exponential, Normal, Open, Uniform};
+    [Uniform, Open, Normal, Exponential][usize::from(kind - 1) % 4]
 }
 
 #[unsafe(no_mangle)]
@@ -185,11 +273,23 @@ extern "C" fn trueorbit_state_store(state: Out<State>, rng: Option<&Rng>) -> Sta
 extern "C" fn trueorbit_state_load(state: Option<&State>, rng: Out<Handle>) -> Status {
     create(rng, || {
         let state = required("state", state)?;
-        let (id, position) = (state.id()?, state.position);
+        let (id, position) = (state.id_of(state.task)?, state.position);
         Ok(Rng {
             generator: state.with_settings(Generator::resume(Checkpoint { id, position })),
             threads: state.threads as usize,
         })
+    })
+}
+
+// These leave the caller's floating-point mode alone until they have something to compute.
+
+#[unsafe(no_mangle)]
+extern "C" fn trueorbit_state_set_task(state: Option<&mut State>, task: u64) -> Status {
+    guard_in_any_mode(|| {
+        let state = required("state", state)?;
+        state.task = state.id_of(natural("task", task)?)?.task();
+        state.move_to(0);
+        Ok(())
     })
 }
 
@@ -200,16 +300,14 @@ extern "C" fn trueorbit_state_fill(
     out: Array<c_void>,
     count: usize,
 ) -> Status {
-    use Variate::{Exponential, Normal, Open, Uniform};
-    guard(|| {
+    guard_in_any_mode(|| {
         let state = required("state", state)?;
-        let variate = |first| [Uniform, Open, Normal, Exponential][(kind - first) as usize];
         // SAFETY: it is the array's own count, in values of the type that `kind` names.
         let outcome = unsafe {
             match kind {
-                0 => state.fill_words(out.cast().values(count)?),
-                1..=4 => state.fill_variates::<f64>(variate(1), out.cast().values(count)?),
-                5..=8 => state.fill_variates::<f32>(variate(5), out.cast().values(count)?),
+                0 => state.read(out.cast().values(count)?),
+                1..=4 => state.fill_variates::<f64>(kind as u16, out.cast().values(count)?),
+                5..=8 => state.fill_variates::<f32>(kind as u16, out.cast().values(count)?),
                 _ => return Err(invalid(format!("kind {kind} is unknown: use 0 to 8"))),
             }
         };
@@ -219,7 +317,7 @@ extern "C" fn trueorbit_state_fill(
 
 #[unsafe(no_mangle)]
 extern "C" fn trueorbit_state_below(state: Option<&mut State>, n: u64, out: Out<u64>) -> Status {
-    guard(|| {
+    guard_in_any_mode(|| {
         required("out", out)?.write(required("state", state)?.below(natural("n", n)?)?);
         Ok(())
     })

@@ -51,8 +51,14 @@ thread_local! {
 /// Runs the body of an exported function, so that nothing unwinds into C.
 #[inline]
 pub fn guard(body: impl FnOnce() -> Result<()>) -> Status {
+    rounding::in_default_mode(|| guard_in_any_mode(body))
+}
+
+/// The same for a body with no floating-point arithmetic, which saves up to 10 ns.
+#[inline]
+pub fn guard_in_any_mode(body: impl FnOnce() -> Result<()>) -> Status {
     let body = AssertUnwindSafe(|| body().map_or_else(report, |()| Status::Ok));
-    rounding::to_nearest(|| catch_unwind(body).unwrap_or_else(|panic| report(panicked(&*panic))))
+    catch_unwind(body).unwrap_or_else(|panic| report(panicked(&*panic)))
 }
 
 #[cold]
