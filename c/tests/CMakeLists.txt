@@ -16,20 +16,14 @@ if(NOT CLIENT)
     return()
 endif()
 
-find_package(GSL REQUIRED)
-
 add_executable(library library.c)
 add_executable(jobs jobs.c)
-add_executable(gsl gsl.c gsl_elsewhere.cpp)
 add_executable(engine engine.cpp)
-add_executable(module module.f90)
 target_link_libraries(library trueorbit::static m)
 target_link_libraries(jobs trueorbit::trueorbit)
-target_link_libraries(gsl trueorbit::trueorbit GSL::gsl)
 target_link_libraries(engine trueorbit::trueorbit)
-target_link_libraries(module trueorbit::fortran)
 
-foreach(test library jobs gsl engine module)
+foreach(test library jobs engine)
     add_test(NAME ${test} COMMAND ${test} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
 endforeach()
 
@@ -38,5 +32,5 @@ function(add_fatal_test program message)
     add_test(NAME ${program}_stops COMMAND sh -c
         "! said=$($<TARGET_FILE:${program}> stop 2>&1) && echo $said | grep '${message}'")
 endfunction()
-add_fatal_test(gsl "trueorbit: word 9007199254740992 goes past the end")
-add_fatal_test(module "trueorbit: the generator has no stream")
+
+add_subdirectory(state)

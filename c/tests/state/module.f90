@@ -1,11 +1,9 @@
 ! The Fortran module. The server is that of jobs.c.
 program module_test
-  use, intrinsic :: iso_fortran_env
-  use trueorbit
+  use answers
+  use checks
+  use habits
   implicit none
-
-  character(len=*), parameter :: family = "c487b7a416fb68039b8b431d"
-  character(len=*), parameter :: chain = "chain1-"//family//"-17", orbit = "orbit1-"//family//"-17"
 
   if (command_argument_count() > 0) then
     call a_failure_with_no_stat_stops()
@@ -13,109 +11,22 @@ program module_test
   end if
   call known_answers()
   call any_rank_fills_in_element_order()
+  call single_draws_in_any_mix_are_the_librarys(chain)
+  call single_draws_in_any_mix_are_the_librarys(orbit)
+  call a_damaged_state_is_never_read_outside_itself()
   call every_copy_is_its_own(chain)
   call every_copy_is_its_own(orbit)
   call places_and_settings()
+  call a_task_is_set()
   call failures_set_stat()
+  call threads_draw_at_once()
+  call a_long_row_takes_little_stack()
+  call a_long_orbit_traps_nothing()
+  call calls_work_inside_io()
   call jobs_come_from_the_server()
+  stop ! which names any floating-point flag that was left raised
 
 contains
-
-  subroutine check(holds, what)
-    logical, intent(in) :: holds
-    character(len=*), intent(in) :: what
-    if (.not. holds) then
-      write (error_unit, *) "failed: ", what, "; last error: ", trueorbit_last_error()
-      error stop 2
-    end if
-  end subroutine
-
-  subroutine check_failure(stat, expected, part)
-    integer, intent(in) :: stat, expected
-    character(len=*), intent(in) :: part
-    call check(stat == expected .and. index(trueorbit_last_error(), part) > 0, part)
-  end subroutine
-
-  ! Takes the first field off a line.
-  subroutine split(line, field)
-    character(len=*), intent(inout) :: line
-    character(len=*), intent(out) :: field
-    field = line(:index(line, " "))
-    line = adjustl(line(index(line, " "):))
-  end subroutine
-
-  ! The next value, as the vector file writes it.
-  function drawn(rng, kind) result(text)
-    type(trueorbit_rng), intent(inout) :: rng
-    character(len=*), intent(in) :: kind
-    character(len=20) :: text
-    integer(int32) :: word
-    integer(int64) :: n, k
-    real(real32) :: x32
-    real(real64) :: x64
-    select case (kind)
-    case ("uniform64"); call rng%uniform(x64)
-    case ("open64"); call rng%open_uniform(x64)
-    case ("normal64"); call rng%normal(x64)
-    case ("exponential64"); call rng%exponential(x64)
-    case ("uniform32"); call rng%uniform(x32)
-    case ("open32"); call rng%open_uniform(x32)
-    case ("normal32"); call rng%normal(x32)
-    case ("exponential32"); call rng%exponential(x32)
-    case ("words"); call rng%words(word)
-    case default
-      read (kind(len("below:") + 1:), *) n
-      call rng%below(n, k)
-      write (text, "(i0)") k
-      return
-    end select
-    if (index(kind, "64") > 0) then
-      write (text, "(z16.16)") transfer(x64, k)
-    else
-      if (kind /= "words") word = transfer(x32, word)
-      write (text, "(z8.8)") word
-    end if
-  end function
-
-  pure function upper(text)
-    character(len=*), intent(in) :: text
-    character(len=len(text)) :: upper
-    integer :: i
-    do i = 1, len(text)
-      upper(i:i) = merge(achar(iachar(text(i:i)) - 32), text(i:i), text(i:i) >= "a")
-    end do
-  end function
-
-  subroutine known_answers()
-    type(trueorbit_rng) :: rng
-    character(len=8192) :: line
-    character(len=64) :: kind, stream, offset, expected
-    integer(int64) :: n
-    integer :: file, status, lines
-    open (newunit=file, file="../../tests/vectors/format1.txt", action="read")
-    lines = 0
-    do
-      read (file, "(a)", iostat=status) line
-      if (status /= 0) exit
-      if (line(1:1) < "a" .or. index(line, " bits ") > 0) cycle ! not of a stream
-      kind = "words"
-      if (line(6:7) /= "1-") call split(line, kind)
-      if (kind(1:6) == "below:") then
-        read (kind(7:), *, iostat=status) n
-        if (status /= 0) cycle ! Fortran has no such integer
-      end if
-      call split(line, stream)
-      call split(line, offset)
-      call rng%resume(trim(stream)//"@"//offset)
-      do while (line /= "")
-        call split(line, expected)
-        call check(drawn(rng, kind) == upper(expected), trim(kind)//" "//stream)
-      end do
-      lines = lines + 1
-    end do
-    close (file)
-    call check(lines > 20, "the vector file was read")
-  end subroutine
 
   subroutine any_rank_fills_in_element_order()
     type(trueorbit_rng) :: rng
@@ -144,6 +55,58 @@ contains
     call rng%words(grid)
     call check(all(transfer(table, words) == transfer(row, words)), "real32")
     call check(all([grid] == words), "words")
+  end subroutine
+
+  ! Runs of every length and kind, so that values converted ahead are used, passed and replaced.
+  subroutine single_draws_in_any_mix_are_the_librarys(id)
+    character(len=*), intent(in) :: id
+    character(len=*), parameter :: kinds(9) = [character(len=13) :: "words", "uniform64", &
+      "open64", "normal64", "exponential64", "uniform32", "open32", "normal32", "exponential32"]
+    type(trueorbit_rng) :: singly, fresh, choices
+    integer(int64) :: kind, most, length, i
+    integer :: run
+    call choices%chain(family, 0_int64)
+    call singly%open(id)
+    do run = 1, 400
+      call choices%below(size(kinds, kind=int64), kind)
+      call choices%below(10_int64, most)
+      call choices%below(2_int64**most/2 + 1, length)
+      do i = 0, length
+        ! A generator that has just been resumed holds nothing, so the library makes its value.
+        call fresh%resume(singly%checkpoint())
+        call check(drawn(singly, kinds(kind + 1)) == drawn(fresh, kinds(kind + 1)), kinds(kind + 1))
+      end do
+      call check(singly%position() == fresh%position(), "the position after single draws")
+    end do
+  end subroutine
+
+  ! -fcheck=all would stop it. The eighth number of a state says what it holds.
+  subroutine a_damaged_state_is_never_read_outside_itself()
+    integer(int64), parameter :: edges(8) = [0, 1, 3, 510, 511, 512, 513, 65535]
+    type(trueorbit_rng) :: rng
+    integer(int64) :: fields(264)
+    real(real64) :: x
+    integer :: next, lag, filled, stat
+    call rng%open(chain)
+    call check(storage_size(rng) == storage_size(fields)*size(fields), "the size of a state")
+    fields = transfer(rng, fields)
+    do next = 1, size(edges)
+      do lag = 1, size(edges)
+        do filled = 1, size(edges)
+          fields(8) = edges(next) + shiftl(edges(lag), 16) + shiftl(edges(filled), 32) &
+            + shiftl(3_int64, 48)
+          rng = transfer(fields, rng)
+          call rng%normal(x)
+          rng = transfer(fields, rng)
+          call rng%uniform(x)
+          call check(rng%position() == 2, "a draw from a damaged state")
+        end do
+      end do
+    end do
+    fields([1, 8]) = [1_int64, shiftl(512_int64, 32)]
+    rng = transfer(fields, rng)
+    call rng%uniform(x, stat)
+    call check_failure(stat, trueorbit_invalid, "no stream")
   end subroutine
 
   ! The sanitizer reports any leak, and any second free.
@@ -204,6 +167,24 @@ contains
     call check(rng%checkpoint() == orbit//"@6", "checkpoint")
   end subroutine
 
+  subroutine a_task_is_set()
+    type(trueorbit_rng) :: rng, fresh
+    real(real64) :: x, expected
+    integer :: stat
+    call rng%chain(family, 3_int64)
+    call rng%normal(x)
+    call rng%set_task(17)
+    call rng%set_task(-1, stat)
+    call check_failure(stat, trueorbit_invalid, "task -1 is negative")
+    call rng%set_task(2_int64**48, stat)
+    call check_failure(stat, trueorbit_invalid, "task 281474976710656 is too large")
+    call fresh%open(chain)
+    call fresh%normal(expected)
+    call rng%normal(x, stat)
+    call check(stat == trueorbit_ok .and. bits(x) == bits(expected), "set_task")
+    call check(rng%checkpoint() == chain//"@2", "the place after set_task")
+  end subroutine
+
   subroutine failures_set_stat()
     type(trueorbit_rng) :: rng
     integer(int64) :: k
@@ -222,10 +203,10 @@ contains
     call check(rng%checkpoint() == chain//"@0", "a failure changes nothing")
   end subroutine
 
+  ! The unit that the message would go to is busy.
   subroutine a_failure_with_no_stat_stops()
     type(trueorbit_rng) :: rng
-    real(real64) :: x
-    call rng%normal(x)
+    write (error_unit, *) rng%checkpoint()
   end subroutine
 
   subroutine jobs_come_from_the_server()
