@@ -90,22 +90,20 @@ impl State {
     }
 
     fn with_settings(&self, generator: Generator) -> Generator {
-        let generator = generator.with_threads(self.threads as usize);
-        match generator.end() == self.end {
-            true => generator,
-            false => generator.with_limit(self.end),
-        }
+        generator.with_threads(self.threads()).with_limit(self.end)
     }
 
-    /// Runs `work` on the stream's generator, at this state's position.
+    /// Runs `work` on the stream's generator, which is wherever this thread left it.
     fn compute(
         &mut self,
         work: impl FnOnce(&mut Self, &mut Generator) -> Result<()>,
     ) -> Result<()> {
         in_default_mode(|| {
             let mut generator = recent::take(self.id_of(self.task)?, self.position)?;
-            *generator = self.with_settings(*generator);
-            let outcome = (generator.seek(self.position)).and_then(|()| work(self, &mut generator));
+            if (generator.threads(), generator.end()) != (self.threads(), self.end) {
+                *generator = self.with_settings(*generator);
+            }
+            let outcome = work(self, &mut generator);
             recent::keep(generator);
             outcome
         })
@@ -114,6 +112,7 @@ impl State {
     /// A long read goes straight from the generator, on its threads.
     fn read_long(&mut self, read: impl FnOnce(&mut Generator) -> Result<()>) -> Result<()> {
         self.compute(|state, generator| {
+            generator.seek(state.position)?;
             read(generator)?;
             state.move_to(generator.position());
             Ok(())
@@ -135,35 +134,50 @@ impl State {
         held.filter(|_| self.version == VERSION_1).unwrap_or(&[])
     }
 
-    /// Holds at least `words` words. It stops at a link's end, so that none is computed twice, or
-    /// with the stream's head, as many a task draws no more.
+    /// Holds at least `words` words, after `spare` places for their variates if those come cheap.
+    ///
+    /// It stops at a link's end, so that none is computed twice, or with the stream's head, as many
+    /// a task draws no more.
     #[cold]
-    fn refill(&mut self, words: usize) -> Result<()> {
+    fn refill(&mut self, words: usize, spare: usize) -> Result<()> {
         self.compute(|state, generator| {
-            generator.prepare(words as u64, &|| false)?;
             let (position, kept) = (state.position, state.held().len());
-            let most = match position + words as u64 <= HEAD_WORDS as u64 {
-                true => HEAD_WORDS,
-                false => HELD_WORDS,
+            let goes_on = generator.position() == position.wrapping_add(kept as u64);
+            generator.seek(position)?;
+            let (first, most) = match position + words as u64 <= HEAD_WORDS as u64 {
+                true => (spare, HEAD_WORDS),
+                false if goes_on => (spare, HELD_WORDS - spare),
+                // The generator may not be kept until the next refill, so take all that fits.
+                false => (0, HELD_WORDS),
             };
             let room = most - position as usize % LINK_WORDS;
-            let filled = (generator.end() - position).min(room as u64) as usize;
+            let count = (generator.end() - position).min(room as u64) as usize;
+            if count < words {
+                // The stream ends too soon, and the generator says so.
+                return generator.reserve(words as u64);
+            }
             if kept > 0 {
-                (state.words).copy_within(usize::from(state.next)..state.filled.into(), 0);
+                (state.words).copy_within(usize::from(state.next)..state.filled.into(), first);
             }
             state.move_to(position);
             generator.seek(position + kept as u64)?;
-            generator.fill(&mut state.words[kept..filled])?;
-            state.filled = filled as u16;
+            generator.fill(&mut state.words[first + kept..first + count])?;
+            (state.next, state.filled) = (first as u16, (first + count) as u16);
             Ok(())
         })
     }
 
     #[inline(always)]
-    fn read_short(&mut self, out: &mut [u32]) -> Result<()> {
-        if self.held().len() < out.len().max(1) {
-            self.refill(out.len())?;
+    fn hold(&mut self, words: usize, spare: usize) -> Result<()> {
+        match self.held().len() < words.max(1) {
+            true => self.refill(words, spare),
+            false => Ok(()),
         }
+    }
+
+    #[inline(always)]
+    fn read_short(&mut self, out: &mut [u32]) -> Result<()> {
+        self.hold(out.len(), 0)?;
         out.copy_from_slice(&self.held()[..out.len()]);
         self.advance(out.len());
         Ok(())
@@ -171,38 +185,48 @@ impl State {
 
     #[inline]
     fn fill_variates<T: Float + Pod>(&mut self, kind: u16, out: &mut [T]) -> Result<()> {
-        if let [value] = out
-            && let Some(converted) = self.converted(kind)
-        {
-            *value = converted;
-            self.advance(size_of::<T>() / 4);
+        if let [value] = out {
+            *value = self.variate(kind)?;
         } else if size_of_val(out) <= size_of::<[u32; SHORT_READ]>() {
             self.read_short(bytemuck::cast_slice_mut(out))?;
-            in_default_mode(|| {
-                variate_of(kind).convert(out);
-                if out.len() == 1 {
-                    self.convert_ahead::<T>(kind);
-                }
-            });
+            in_default_mode(|| variate_of(kind).convert(out));
         } else {
             self.read_long(|generator| generator.fill_variates(variate_of(kind), out))?;
         }
         Ok(())
     }
 
-    /// The next variate, if it was converted ahead.
+    #[inline]
+    fn variate<T: Float + Pod>(&mut self, kind: u16) -> Result<T> {
+        let words = size_of::<T>() / 4;
+        // Callers make uniform doubles from the words themselves.
+        self.hold(words, if kind == 1 { 0 } else { HELD_WORDS / 2 })?;
+        let value = self.converted(kind).unwrap_or_else(|| {
+            in_default_mode(|| {
+                self.convert_ahead::<T>(kind);
+                self.converted(kind).unwrap_or_else(|| {
+                    let mut one = [value_of(&self.held()[..words])];
+                    variate_of(kind).convert(&mut one);
+                    one[0]
+                })
+            })
+        });
+        self.advance(words);
+        Ok(value)
+    }
+
+    /// The next variate, if it was converted ahead. Its words must be held.
     #[inline]
     fn converted<T: Pod>(&self, kind: u16) -> Option<T> {
         let words = size_of::<T>() / 4;
         let slot = usize::from(self.next.checked_sub(self.lag)?);
         let found = self.words.get(..self.lag.into())?.get(slot..slot + words)?;
-        (self.kind == kind && slot % words == 0 && self.held().len() >= words)
-            .then(|| bytemuck::pod_read_unaligned(bytemuck::cast_slice(found)))
+        (self.kind == kind && slot % words == 0).then(|| value_of(found))
     }
 
     /// It waits until the last ones are passed, so that kinds in turn convert no word twice.
     fn convert_ahead<T: Float + Pod>(&mut self, kind: u16) {
-        if self.next / 2 >= self.lag {
+        if self.next / 2 >= self.lag.max(1) {
             let (next, words) = (usize::from(self.next), size_of::<T>() / 4);
             let count = next.min(self.held().len()) / words * words;
             self.words.copy_within(next..next + count, 0);
@@ -246,13 +270,20 @@ impl Words for State {
     fn reserve(&mut self, words: u64) -> Result<()> {
         match words <= self.held().len() as u64 {
             true => Ok(()),
-            false => self.compute(|_, generator| generator.reserve(words)),
+            false => self.compute(|state, generator| {
+                generator.seek(state.position)?;
+                generator.reserve(words)
+            }),
         }
     }
 
     fn threads(&self) -> usize {
         self.threads as usize
     }
+}
+
+fn value_of<T: Pod>(words: &[u32]) -> T {
+    bytemuck::pod_read_unaligned(bytemuck::cast_slice(words))
 }
 
 /// Kinds 1 to 4 are doubles, and 5 to 8 the same as floats.
@@ -276,7 +307,7 @@ extern "C" fn trueorbit_state_load(state: Option<&State>, rng: Out<Handle>) -> S
         let (id, position) = (state.id_of(state.task)?, state.position);
         Ok(Rng {
             generator: state.with_settings(Generator::resume(Checkpoint { id, position })),
-            threads: state.threads as usize,
+            threads: state.threads(),
         })
     })
 }
