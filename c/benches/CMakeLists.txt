@@ -1,7 +1,7 @@
 # Times an installed library beside its peers. See docs/performance.md.
 cmake_minimum_required(VERSION 3.18)
 set(CMAKE_BUILD_TYPE Release CACHE STRING "")
-project(trueorbit_benches LANGUAGES CXX)
+project(trueorbit_benches LANGUAGES CXX Fortran)
 set(CMAKE_CXX_STANDARD 17)
 
 find_package(trueorbit REQUIRED)
@@ -15,3 +15,6 @@ target_link_libraries(peers trueorbit::trueorbit GSL::gsl)
 
 add_executable(singles singles.cpp)
 target_link_libraries(singles trueorbit::trueorbit)
+
+add_executable(states states.cpp states.f90)
+target_link_libraries(states trueorbit::fortran GSL::gsl)
