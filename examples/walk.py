@@ -8,7 +8,7 @@ import trueorbit
 job = trueorbit.connect().job("walk")
 print("family", job.family)
 for task in range(4):
-    rng = job.chain(task).generator(portable=True)
+    rng = job.chain(task).sampler()
     steps = rng.standard_normal((1000, 2))  # Fortran's (2, 1000)
     waits = rng.standard_exponential(1000)
     # cumsum adds in order, as the Fortran loop does. sum adds in pairs, which rounds otherwise.

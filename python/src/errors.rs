@@ -31,9 +31,9 @@ pub trait Raise<T> {
 
 impl<T> Raise<T> for Result<T, trueorbit::Error> {
     fn or_raise(self) -> PyResult<T> {
-        use trueorbit::Error::{InvalidId, Kernel, OutOfMemory, OutOfRange};
+        use trueorbit::Error::{InvalidId, InvalidParameter, Kernel, OutOfMemory, OutOfRange};
         self.map_err(|error| match error {
-            InvalidId(why) | Kernel(why) => PyValueError::new_err(why),
+            InvalidId(why) | InvalidParameter(why) | Kernel(why) => PyValueError::new_err(why),
             OutOfRange(why) => EndOfStreamError::new_err(why),
             OutOfMemory(why) => PyMemoryError::new_err(why),
             other => Error::new_err(other.to_string()),

@@ -1,14 +1,17 @@
 //! The native part of the Python package. Its interface is private, and `_native.pyi` describes it.
 //!
-//! A call comes from the package or through [`numpy`] to a generator's [`cursor`]. That makes it one
-//! whole [`draw`] of [`words`], whatever happens in the [`process`] meanwhile.
+//! A call comes from the package, as a [`sample`] with its [`arguments`], or through [`numpy`]. A
+//! generator's [`cursor`] makes it one whole [`draw`] of [`words`], whatever happens in the
+//! [`process`] meanwhile.
 
+mod arguments;
 mod cursor;
 mod draw;
 mod errors;
 mod ids;
 mod numpy;
 mod process;
+mod sample;
 mod words;
 
 // The GIL orders all that a generator does between draws.
@@ -23,9 +26,15 @@ mod _native {
 
     #[pymodule_export]
     use crate::{
-        cursor::{Cursor, Variate},
+        cursor::Cursor,
         ids::{Family, Id},
         numpy::{Lock, install},
+        sample::choices::{distinct, shuffle_rows, shuffled, weighted},
+        sample::continuous::{
+            beta, exponential, gamma, lognormal, multivariate_normal, normal, uniform,
+        },
+        sample::discrete::{below, binomial, integers, poisson},
+        sample::variates::{Variate, scaled_exponential, scaled_normal, variates},
         words::{Connection, read},
     };
 

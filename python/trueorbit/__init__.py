@@ -3,7 +3,7 @@
 Take a job from the server once, and give each worker its own task of it::
 
     job = trueorbit.connect("localhost:50051").job("pi")
-    rng = job.chain(17).generator()
+    rng = job.chain(17).sampler()  # or .generator(), for a numpy.random.Generator
 
 The words are predictable from a stream's id. Never use them for cryptography.
 """
@@ -23,6 +23,7 @@ from ._generator import Generator
 from ._job import Job
 from ._native import VERSION, kernel
 from ._portable import PortableGenerator
+from ._sampler import Sampler
 from ._stream import Stream
 
 __version__ = VERSION
@@ -39,6 +40,7 @@ __all__ = [
     "NotFoundError",
     "PortableGenerator",
     "RefusedError",
+    "Sampler",
     "Stream",
     "UnavailableError",
     "connect",

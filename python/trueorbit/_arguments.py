@@ -6,14 +6,19 @@ from typing import SupportsIndex
 from . import _native
 
 
-def whole(name: str, value: SupportsIndex) -> int:
-    """Any integer that is not negative, NumPy's included. A float is refused, even 3.0."""
+def integer(name: str, value: SupportsIndex) -> int:
+    """Any integer, NumPy's included. A float is refused, even 3.0."""
     try:
         number = operator.index(value)
     except TypeError:
         number = None
     if number is None or isinstance(value, bool):
         raise TypeError(f"{name} {value!r} is a {type(value).__name__}: it must be an integer")
+    return number
+
+
+def whole(name: str, value: SupportsIndex) -> int:
+    number = integer(name, value)
     if number < 0:
         raise ValueError(f"{name} {number} is negative: it must be 0 or more")
     return number

@@ -1,47 +1,40 @@
-"""The arrays that a draw takes and fills, by NumPy's rules for `size`, `dtype` and `out`."""
+"""Parameters of any other type, as the plain arrays that the native part reads."""
 
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-_FLOATS = (np.dtype(np.float64), np.dtype(np.float32))
+from . import _arguments
 
 
-def floats(size: Any, dtype: Any, out: Any) -> NDArray[Any]:
-    """`out` if it suits, or else a new array. With neither `size` nor `out` it has one item."""
-    dtype = np.dtype(dtype)
-    if dtype not in _FLOATS:
-        raise TypeError(f"Unsupported dtype {dtype!r}: it must be float64 or float32")
-    if out is None:
-        return np.empty(() if size is None else size, dtype)
-    if not isinstance(out, np.ndarray):
-        raise TypeError(f"out is a {type(out).__name__}: it must be an array")
-    if not (out.flags.forc and out.flags.behaved and out.dtype.isnative):
-        raise ValueError("out must be contiguous, writable, aligned, and in machine byte-order")
-    if out.dtype != dtype:
-        raise TypeError(f"out has the wrong type, {out.dtype}: it must be {dtype}, as dtype is")
-    if size is not None and (tuple(size) if np.iterable(size) else (size,)) != out.shape:
-        raise ValueError(f"size {size} must match out.shape {out.shape} when used together")
-    return out
+def doubles(name: str, value: Any) -> NDArray[np.float64]:
+    """What NumPy takes as doubles, but for `None`, which it can turn into NaN."""
+    items = np.asarray(value)
+    kind = items.dtype.kind
+    if isinstance(value, np.ndarray) and not np.can_cast(items.dtype, np.float64):
+        raise TypeError(f"{name} is an array of {items.dtype}: it must be of doubles or less")
+    if kind == "c" or (kind in "SU" and items.ndim == 0):
+        raise TypeError(f"{name} {value!r} is not a real number: use a float, or an array of them")
+    if kind == "O" and any(item is None for item in items.flat):
+        raise TypeError(f"{name} is or holds None: use a float, or an array of them")
+    return items.astype(np.float64, order="C")
 
 
-def flat(array: NDArray[Any]) -> NDArray[Any]:
-    """A contiguous array's items in the order of its memory, which is how NumPy fills it."""
-    return np.asarray(array).ravel("K")
+def integers(name: str, value: Any, takes_floats: bool) -> NDArray[Any]:
+    """An array of `int64`, of `uint64` or of Python's integers."""
+    items = np.asarray(value)
+    if items.dtype.kind in "iu":
+        return items.astype(f"{items.dtype.kind}8", order="C")
+    # One by one, to name the bad one, and as NumPy makes floats of a list of large integers.
+    items = np.asarray(value, object)
+    exact = [_integer(name, item, takes_floats) for item in items.flat]
+    return np.array(exact, object).reshape(items.shape)
 
 
-def doubles(parameter: Any) -> NDArray[np.float64]:
-    """A distribution's parameter. A complex one is refused."""
-    if isinstance(parameter, np.ndarray):
-        return np.asarray(parameter).astype(np.float64, casting="safe", copy=False)
-    return np.asarray(parameter, np.float64)
-
-
-def broadcast(size: Any, dtype: Any, *parameters: NDArray[Any]) -> NDArray[Any]:
-    """A new array of shape `size`, or else the parameters' shape. They must broadcast to it."""
-    shape = np.broadcast(*parameters).shape
-    out = np.empty(shape if size is None else size, dtype)
-    if shape and np.broadcast_shapes(shape, out.shape) != out.shape:
-        raise ValueError(f"size {out.shape} is not compatible with the parameters' shape {shape}")
-    return out
+def _integer(name: str, item: Any, takes_floats: bool) -> int:
+    if takes_floats and isinstance(item, float | np.floating | bool | np.bool):
+        if not float(item).is_integer():
+            raise ValueError(f"{name} {item} is not a whole number: round it")
+        return int(item)
+    return _arguments.integer(name, item)

@@ -128,6 +128,12 @@ class BitGenerator(np.random.BitGenerator):
         return f"<trueorbit.BitGenerator at {self.stream_id}@{self.position}>"
 
 
+def cursor_of(bit_generator: BitGenerator) -> _native.Cursor:
+    if not isinstance(bit_generator, BitGenerator):
+        raise TypeError(f"{bit_generator!r} is not a trueorbit.BitGenerator")
+    return bit_generator._cursor
+
+
 def _no_seed(cursor: _native.Cursor) -> str:
     return (
         f"{cursor.stream} has no seed for another kind of generator, whose numbers could overlap: "

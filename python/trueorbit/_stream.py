@@ -11,6 +11,7 @@ from ._bit_generator import BitGenerator
 from ._connection import Connected, connection_of
 from ._generator import Generator
 from ._portable import PortableGenerator
+from ._sampler import Sampler
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,18 @@ class Stream:
     def _set(self, checked: _native.Id) -> None:
         text, layout, family, task = checked.parts()
         vars(self).update(id=text, layout=layout, family=family, task=task, _checked=checked)
+
+    def sampler(
+        self,
+        *,
+        threads: SupportsIndex = 1,
+        limit: SupportsIndex | None = None,
+        client: Connected | None = None,
+        take_over: bool = False,
+    ) -> Sampler:
+        """A `Sampler` at the stream's start. `BitGenerator` explains the options."""
+        bits = BitGenerator(self, threads=threads, limit=limit, client=client, take_over=take_over)
+        return Sampler(bits)
 
     @overload
     def generator(

@@ -1,27 +1,23 @@
 //! One generator: its words, its place in them, and all that Python can ask of it.
 
 mod record;
-mod variate;
 
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, MutexGuard};
 use std::time::Duration;
 
-use bytemuck::Pod;
-use pyo3::buffer::{Element, PyBuffer, PyUntypedBuffer};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use trueorbit::Float;
 
-use crate::draw::{Draws, WINDOW_WORDS};
-use crate::errors::{EndOfStreamError, ForkWarning, Raise};
+use crate::arguments::{Any, Item, Output};
+use crate::draw::Draws;
+use crate::errors::{EndOfStreamError, ForkWarning};
 use crate::ids::Id;
 use crate::process::claim::Claim;
 use crate::process::{fork, interpreter};
-use crate::words::{Connection, Part, Source, Span, Supply, convert, write_to};
+use crate::words::{Connection, Part, Source, Span, Supply};
 use record::Record;
-pub use variate::Variate;
 
 const NOWHERE: u64 = 0;
 
@@ -29,7 +25,7 @@ const NOWHERE: u64 = 0;
 pub struct Cursor {
     pub draws: Draws,
     #[pyo3(get)]
-    threads: usize,
+    pub threads: usize,
     /// The [process](fork::process) that last began a draw or a move.
     used_in: AtomicU64,
     /// The one that has drawn since the last move, or [`NOWHERE`].
@@ -137,41 +133,10 @@ impl Cursor {
         Ok(Cursor::local(Part::new(span), self.threads, claim))
     }
 
-    /// The next variate, as a double.
-    fn variate(&self, py: Python<'_>, variate: Variate) -> PyResult<f64> {
-        self.draw(py, || Ok(self.draws.take_variate(variate.into())))
-    }
-
-    /// The next integer below `n`.
-    fn below(&self, py: Python<'_>, n: u64) -> PyResult<u64> {
-        self.draw(py, || self.next_below(n))
-    }
-
-    /// Puts the next integer below each item of a new array in its place.
-    fn fill_below(&self, py: Python<'_>, bounds: PyBuffer<u64>) -> PyResult<()> {
-        let each = |n: &mut u64| self.next_below(*n).map(|value| *n = value);
-        self.draw(py, || {
-            write_to(py, &bounds, |bounds| bounds.iter_mut().try_for_each(each))
-        })
-    }
-
     /// Writes the next words to a new array.
-    fn fill_words(&self, py: Python<'_>, out: PyBuffer<u32>) -> PyResult<()> {
-        self.fill(py, &out, |_| (), Supply::fill)
-    }
-
-    /// Writes the next variates to an array of either size of float, with no call for each.
-    fn fill_variates(
-        &self,
-        py: Python<'_>,
-        variate: Variate,
-        out: &Bound<'_, PyAny>,
-    ) -> PyResult<()> {
-        let out = PyUntypedBuffer::get(out)?;
-        match out.item_size() {
-            4 => self.fill_with::<f32>(py, variate.into(), out.as_typed()?),
-            _ => self.fill_with::<f64>(py, variate.into(), out.as_typed()?),
-        }
+    fn fill_words(&self, out: &Any<'_>) -> PyResult<()> {
+        let output = Output::given(out, None)?;
+        self.fill(output, |out| self.draws.read(out)).map(drop)
     }
 }
 
@@ -205,8 +170,18 @@ impl Cursor {
         self.record().moves
     }
 
+    /// Lets `write` fill an output, in one draw.
     #[inline]
-    fn draw<T>(&self, py: Python<'_>, work: impl FnOnce() -> PyResult<T>) -> PyResult<T> {
+    pub fn fill<'py, T: Item>(
+        &self,
+        output: Output<'py, T>,
+        write: impl FnOnce(&mut [T]) -> PyResult<()> + Send,
+    ) -> PyResult<Any<'py>> {
+        self.draw(output.py(), || output.write(write))
+    }
+
+    #[inline]
+    pub fn draw<T>(&self, py: Python<'_>, work: impl FnOnce() -> PyResult<T>) -> PyResult<T> {
         self.begin(py, Duration::MAX)?;
         let outcome = work();
         self.draws.end(py, || ()).and(outcome)
@@ -225,46 +200,6 @@ impl Cursor {
             change(&mut record, position).inspect(|_| supply.aim(&record.part))
         });
         self.draws.end(py, || ()).and(outcome)
-    }
-
-    /// A few items come from the window and then pass through `from_words`. Many come `in_bulk`.
-    fn fill<T: Element + Pod + Send>(
-        &self,
-        py: Python<'_>,
-        out: &PyBuffer<T>,
-        from_words: impl FnOnce(&mut [T]) + Send,
-        in_bulk: impl FnOnce(&mut Supply, u64, &mut [T]) -> PyResult<()> + Send,
-    ) -> PyResult<()> {
-        let words = out.len_bytes() / size_of::<u32>();
-        let few = |out: &mut [T]| {
-            bytemuck::cast_slice_mut(out).fill_with(|| self.draws.take::<1>()[0]);
-            from_words(out);
-            Ok(())
-        };
-        let many = |supply: &mut Supply, position| {
-            write_to(py, out, |out| in_bulk(supply, position, out))?;
-            Ok(position + words as u64)
-        };
-        self.draw(py, || match words < WINDOW_WORDS {
-            true => write_to(py, out, few),
-            false => self.draws.with_supply(many),
-        })
-    }
-
-    fn fill_with<T: Float + Pod + Element>(
-        &self,
-        py: Python<'_>,
-        variate: trueorbit::Variate,
-        out: &PyBuffer<T>,
-    ) -> PyResult<()> {
-        let from_words = |out: &mut [T]| convert(variate, out);
-        self.fill(py, out, from_words, |supply, position, out| {
-            supply.fill_variates(variate, position, out)
-        })
-    }
-
-    fn next_below(&self, n: u64) -> PyResult<u64> {
-        trueorbit::below(n, || Ok(self.draws.take_pair())).or_raise()
     }
 
     /// Whoever moves a generator has chosen its next words, whatever other processes draw.

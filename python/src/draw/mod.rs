@@ -4,6 +4,7 @@
 //! whose thread a fork leaves behind.
 
 mod failure;
+mod reader;
 mod turn;
 mod window;
 
@@ -11,16 +12,17 @@ use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
+use bytemuck::Pod;
 use crossbeam_utils::atomic::AtomicCell;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
-use trueorbit::Variate;
+use trueorbit::{Float, Variate};
 
 use crate::process::{fork, interpreter};
-use crate::words::Supply;
+use crate::words::{Supply, convert};
 use failure::{Cause, Failure};
+pub use reader::Reader;
 use turn::{NOBODY, Turn};
-pub use window::WORDS as WINDOW_WORDS;
 use window::Window;
 
 /// What is used without the GIL is taken out of its cell, and not locked: a fork could leave a lock
@@ -109,18 +111,41 @@ impl Draws {
         self.window.take().unwrap_or_else(|| self.take_slowly())
     }
 
-    /// Two words, the first in the low half.
+    /// Writes the next words. A few come through the window, and many straight from the supply.
     #[inline]
-    pub fn take_pair(&self) -> u64 {
-        let [low, high] = self.take();
-        u64::from(high) << 32 | u64::from(low)
+    pub fn read(&self, out: &mut [u32]) -> PyResult<()> {
+        if out.len() >= window::WORDS {
+            let words = out.len() as u64;
+            return self.with_supply(|supply, at| supply.fill(at, out).map(|()| at + words));
+        }
+        match self.window.read(out) {
+            [] => Ok(()),
+            rest => self.refill(rest),
+        }
     }
 
+    /// Writes the next variates.
     #[inline]
-    pub fn take_variate(&self, variate: Variate) -> f64 {
-        let mut value = [f64::from_bits(self.take_pair())];
-        variate.convert(&mut value);
-        value[0]
+    pub fn fill_variates<T: Float + Pod>(&self, variate: Variate, out: &mut [T]) -> PyResult<()> {
+        let words = size_of_val(out) / size_of::<u32>();
+        if words >= window::WORDS {
+            return self.with_supply(|supply, at| {
+                supply.fill_variates(variate, at, out)?;
+                Ok(at + words as u64)
+            });
+        }
+        self.read(bytemuck::cast_slice_mut(out))?;
+        convert(variate, out);
+        Ok(())
+    }
+
+    /// Gets ready for reads of at least so many words in all.
+    #[inline]
+    fn reserve(&self, words: u64) -> PyResult<()> {
+        match words as usize {
+            ..window::WORDS => Ok(()),
+            words => self.with_supply(|supply, at| supply.reserve(at, words).map(|()| at)),
+        }
     }
 
     /// Lends the supply and the position to `work`, which says where it leaves the generator.
@@ -150,10 +175,11 @@ impl Draws {
     #[cold]
     #[inline(never)]
     fn take_slowly<const N: usize>(&self) -> [u32; N] {
+        let mut words = [0; N];
         let mut failure = match self.failure.take() {
             Some(failure) => failure,
-            None => match self.refill() {
-                Ok(words) => return words,
+            None => match self.refill(&mut words) {
+                Ok(()) => return words,
                 Err(error) => Failure::new(error, self.turn.depth()).into(),
             },
         };
@@ -162,12 +188,17 @@ impl Draws {
         filler
     }
 
-    fn refill<const N: usize>(&self) -> PyResult<[u32; N]> {
-        let words = &mut [0; window::WORDS][..self.window.appetite().max(N)];
+    /// Writes the next few words, and loads the window with those after them.
+    #[inline(never)]
+    fn refill(&self, out: &mut [u32]) -> PyResult<()> {
+        let wanted = out.len();
+        let words = &mut [0; window::WORDS][..self.window.appetite().max(wanted)];
         let (position, count) =
-            self.lend(|supply, position| Ok((position, supply.read(position, N, words)?)))?;
-        self.window.load(position + N as u64, &words[N..count]);
-        Ok(std::array::from_fn(|i| words[i]))
+            self.lend(|supply, position| Ok((position, supply.read(position, wanted, words)?)))?;
+        self.window
+            .load(position + wanted as u64, &words[wanted..count]);
+        out.copy_from_slice(&words[..wanted]);
+        Ok(())
     }
 
     /// Only `work` can fail, or run a signal handler. So the window first goes back to the mark.

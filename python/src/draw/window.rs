@@ -1,4 +1,4 @@
-//! The words that NumPy's callbacks take one or two at a time.
+//! The words that small draws and NumPy's callbacks take a few at a time.
 
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize};
@@ -49,6 +49,19 @@ impl Window {
         self.start.store(position, Relaxed);
         self.next.store(0, Relaxed);
         self.len.store(words.len(), Relaxed);
+    }
+
+    /// Writes as many of the next words as it has, and gives the rest of `out`.
+    #[inline]
+    pub fn read<'a>(&self, out: &'a mut [u32]) -> &'a mut [u32] {
+        let (next, len) = (self.next.load(Relaxed), self.len.load(Relaxed));
+        let held = self.words.get(next..len).unwrap_or_default();
+        let (written, rest) = out.split_at_mut(held.len().min(out.len()));
+        for (word, slot) in written.iter_mut().zip(held) {
+            *word = slot.load(Relaxed);
+        }
+        self.next.store(next + written.len(), Relaxed);
+        rest
     }
 
     /// The next `N` words, if it has them all.

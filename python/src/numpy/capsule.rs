@@ -6,6 +6,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
 use trueorbit::Variate;
 
+use crate::arguments::Helpers;
 use crate::cursor::Cursor;
 use crate::draw::Draws;
 
@@ -24,6 +25,8 @@ struct Callbacks {
 /// NumPy's generators copy the callbacks, and keep a lock that keeps the cursor.
 #[pyfunction]
 pub fn install(capsule: &Bound<'_, PyCapsule>, cursor: &Cursor) -> PyResult<()> {
+    // Now, as a first draw could come during the interpreter's exit, when no import works.
+    Helpers::get(capsule.py())?;
     let callbacks = Callbacks {
         state: std::ptr::from_ref(&cursor.draws).cast(),
         next_uint64,
@@ -45,10 +48,13 @@ unsafe extern "C" fn next_uint32(draws: *const Draws) -> u32 {
 
 unsafe extern "C" fn next_uint64(draws: *const Draws) -> u64 {
     // SAFETY: as in `next_uint32`.
-    unsafe { &*draws }.take_pair()
+    let [low, high] = unsafe { &*draws }.take();
+    u64::from(high) << 32 | u64::from(low)
 }
 
 unsafe extern "C" fn next_double(draws: *const Draws) -> f64 {
     // SAFETY: as in `next_uint32`.
-    unsafe { &*draws }.take_variate(Variate::Uniform)
+    let mut value = [f64::from_bits(unsafe { next_uint64(draws) })];
+    Variate::Uniform.convert(&mut value);
+    value[0]
 }

@@ -45,6 +45,13 @@ impl Supply {
         Ok(done)
     }
 
+    /// Fails at once if there are not so many words, and computes an orbit that far in one step.
+    pub fn reserve(&mut self, position: u64, words: usize) -> PyResult<()> {
+        self.part.span.check(position, words)?;
+        let (source, offset, count) = self.source_at(position, words)?;
+        source.local(offset, count).map(drop)
+    }
+
     pub fn fill_variates<T: Float + Pod>(
         &mut self,
         variate: Variate,
