@@ -2,7 +2,7 @@
 
 use super::guide::{Guide, first_above};
 use super::parameter::NOT_NEGATIVE;
-use super::words::{Words, convert_pairs, take_pair};
+use super::words::{FEW, Words, convert_pairs, singly, take_pair};
 use crate::error::{Error, Result};
 use crate::variate::Width;
 
@@ -44,8 +44,8 @@ impl Weights {
 
     #[inline]
     pub(super) fn fill(&self, words: &mut impl Words, out: &mut [u64]) -> Result<()> {
-        match out {
-            [value] => take_pair(words).map(|pair| *value = self.search(pair)),
+        match out.len() {
+            ..FEW => singly(words, out, |words, _| Ok(self.search(take_pair(words)?))),
             _ => self.fill_many(words, out),
         }
     }
@@ -69,7 +69,7 @@ impl Weights {
         let guide = pays.then(|| Guide::new(&self.sums, self.total, out.len()));
         convert_pairs(words, out, 1, &|_, pairs, _| match &guide {
             Some(guide) => (pairs.iter_mut())
-                .for_each(|pair| *pair = guide.first_above(*pair, self.point(*pair)) as u64),
+                .for_each(|pair| *pair = guide.first_above(*pair, || self.point(*pair)) as u64),
             None => pairs.iter_mut().for_each(|pair| *pair = self.search(*pair)),
         })
     }

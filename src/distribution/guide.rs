@@ -19,17 +19,16 @@ pub(super) struct Guide<'a> {
 impl<'a> Guide<'a> {
     /// A guide for about `uses` uniforms times `total`. The last of at most 2³² sums exceeds those.
     pub(super) fn new(sums: &'a [f64], total: f64, uses: usize) -> Self {
-        let parts = (uses / 4).min(16 * sums.len());
+        let parts = (uses / 2).min(64 * sums.len());
         let parts = parts.clamp(2, MOST_PARTS).next_power_of_two();
-        let (width, mut first) = (1.0 / parts as f64, 0);
-        let mut firsts = Vec::with_capacity(parts + 1);
-        firsts.extend((0..parts as u32).map(|part| {
-            while sums[first] <= f64::from(part) * width * total {
-                first += 1;
+        let width = 1.0 / parts as f64;
+        let (mut firsts, mut part) = (vec![(sums.len() - 1) as u32; parts + 1], 0);
+        for (i, &sum) in sums.iter().enumerate() {
+            while part < parts && part as i64 as f64 * width * total < sum {
+                firsts[part] = i as u32;
+                part += 1;
             }
-            first as u32
-        }));
-        firsts.push((sums.len() - 1) as u32);
+        }
         Guide {
             sums,
             firsts,
@@ -39,14 +38,13 @@ impl<'a> Guide<'a> {
 
     /// [`first_above`], for the `x` that the words `pair` give.
     #[inline(always)]
-    pub(super) fn first_above(&self, pair: u64, x: f64) -> usize {
+    pub(super) fn first_above(&self, pair: u64, x: impl Fn() -> f64) -> usize {
         let part = (pair >> self.shift) as usize;
-        let first = self.firsts[part] as usize;
-        // Few parts hold more than one sum, so this step with no branch is nearly always the last.
-        let first = first + usize::from(self.sums[first] <= x);
-        match self.sums[first] > x {
+        let (last, first) = (self.firsts[part + 1] as usize, self.firsts[part] as usize);
+        // Most parts hold no sum.
+        match first == last {
             true => first,
-            false => first + first_above(&self.sums[first..self.firsts[part + 1] as usize], x),
+            false => first + first_above(&self.sums[first..last], x()),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Exactly uniform integers in a range.
 
 use super::parameter::{Number, Parameter};
-use super::words::{Words, block_len, read_pairs, take_pair, whole};
+use super::words::{FEW, Words, block_len, read_pairs, singly, take_pair, whole};
 use crate::error::Result;
 use crate::variate::try_below;
 
@@ -46,14 +46,15 @@ pub(super) fn fill_ranges(
         let (low, n) = range(i);
         try_below(n, pair).map(|value| low.wrapping_add(value))
     };
-    whole(words, |words| match out {
-        [value] => loop {
-            if let Some(kept) = attempt(0, take_pair(words)?) {
-                *value = kept;
-                return Ok(());
+    if out.len() >= FEW {
+        return whole(words, |words| fill_many(words, attempt, out));
+    }
+    singly(words, out, |words, i| {
+        loop {
+            if let Some(value) = attempt(i, take_pair(words)?) {
+                return Ok(value);
             }
-        },
-        _ => fill_many(words, attempt, out),
+        }
     })
 }
 

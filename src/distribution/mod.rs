@@ -1,7 +1,7 @@
 //! Distributions with parameters, as `docs/format.md` defines them. Their values never change.
 //!
 //! `sampler` is the way in. Each distribution checks its `parameter`s, and then draws from any
-//! source of `words`. A single draw and a fill share one formula, which has no branch, so that the
+//! source of `words`. A single draw and a fill share one formula. It has no branch, so that the
 //! fill's loop becomes vector code.
 
 mod choice;

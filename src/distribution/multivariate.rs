@@ -8,7 +8,7 @@ use crate::variate::{Variate, Width};
 /// How far a covariance may be from symmetric and semidefinite, as a share of the two deviations.
 const TOLERANCE: f64 = 1e-8;
 
-/// With no more than this share of its variance left, a component is too poor a pivot to take in turn.
+/// With at most this share of its variance left, a component is too poor a pivot to take in turn.
 const POOR: f64 = 1.0 / (1u64 << 26) as f64;
 
 /// A share of a variance that rounding alone can leave, for each dimension.
@@ -173,7 +173,7 @@ impl Remainder {
         (pivot, column)
     }
 
-    /// How much of a component's variance is left. With none at all this is NaN, which is above nothing.
+    /// How much of a component's variance is left. If it had none, this NaN passes no test.
     fn share(&self, i: usize) -> f64 {
         self.rows[i][i] / self.variances[i]
     }

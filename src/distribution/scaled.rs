@@ -1,7 +1,7 @@
 //! The distributions that shift and scale a variate: uniform, normal, exponential and lognormal.
 
 use super::parameter::{FINITE, NOT_NEGATIVE, Parameter};
-use super::words::{Words, convert_pairs, take_pair};
+use super::words::{FEW, Words, convert_pairs, singly, take_pair};
 use crate::error::Result;
 use crate::variate::{Variate, Width, exp};
 
@@ -28,12 +28,18 @@ impl Scaled {
         out: &mut [f64],
     ) -> Result<()> {
         let [first, second] = self.check(first, second, out.len())?;
-        if let [value] = out {
-            let variate = self.variate().of(f64::from_bits(take_pair(words)?));
-            *value = self.of(first.at(0), second.at(0), variate);
-            return Ok(());
+        if out.len() >= FEW {
+            return self.fill_many(words, [first, second], out);
         }
-        self.fill_many(words, [first, second], out)
+        singly(
+            words,
+            out,
+            #[inline(always)]
+            |words, i| {
+                let variate = self.variate().of(f64::from_bits(take_pair(words)?));
+                Ok(self.of(first.at(i), second.at(i), variate))
+            },
+        )
     }
 
     #[inline(always)]

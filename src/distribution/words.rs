@@ -6,6 +6,9 @@ use crate::kernel::{Crew, Isa, Kernel};
 /// Values that one thread converts at a time, while they are in its cache.
 const VALUES_A_JOB: usize = 1 << 14;
 
+/// A fill of fewer values is faster as single draws.
+pub(super) const FEW: usize = 12;
+
 /// A source of a stream's words. No word is read that is not used, so it need not read ahead.
 ///
 /// A source whose errors are not ours keeps them aside, and returns [`Stopped`](crate::Error).
@@ -53,6 +56,20 @@ pub(super) fn whole<W: Words + ?Sized, T>(
 ) -> Result<T> {
     let start = words.position();
     draw(words).inspect_err(|_| words.rewind(start))
+}
+
+/// Fills `out` with a single draw for each index.
+#[inline(always)]
+pub(super) fn singly<W: Words, T>(
+    words: &mut W,
+    out: &mut [T],
+    draw: impl Fn(&mut W, usize) -> Result<T>,
+) -> Result<()> {
+    let start = words.position();
+    for (i, value) in out.iter_mut().enumerate() {
+        *value = draw(words, i).inspect_err(|_| words.rewind(start))?;
+    }
+    Ok(())
 }
 
 /// Two words, the first in the low half.

@@ -1,10 +1,12 @@
 //! The binomial law.
 
+use std::hint::select_unpredictable;
+
 use num_bigint::BigUint;
 
-use super::{Law, MOST, Moments, ROW, ends, exact, quantile};
+use super::{End, Law, MOST, Moments, ROW, exact, quantile};
 use crate::distribution::parameter::{Allowed, Parameter};
-use crate::distribution::words::{Words, take_pair};
+use crate::distribution::words::{FEW, Words, singly, take_pair};
 use crate::error::Result;
 use crate::variate::minus_ln;
 
@@ -21,8 +23,10 @@ pub(crate) fn fill(
     // A number of 2⁶³ or more was negative in the caller's language.
     let n = TRIALS.check("trials", bytemuck::cast_slice(trials), out.len())?;
     let p = PROBABILITY.check("probability", probability, out.len())?;
-    match out {
-        [value] => take_pair(words).map(|pair| *value = one(n.at(0), p.at(0), pair)),
+    match out.len() {
+        ..FEW => singly(words, out, |words, i| {
+            Ok(one(n.at(i), p.at(i), take_pair(words)?))
+        }),
         _ => fill_many(words, n, p, out),
     }
 }
@@ -86,19 +90,19 @@ impl Law for Binomial {
         }
     }
 
-    /// It counts the rarer outcome. A settled `u` is on no step, so `1 - u` gives the mirror image.
-    #[inline]
-    fn walk(self, u: f64) -> Option<u64> {
-        let (n, is_mirrored) = (self.n, self.p > 0.5);
-        let (p, u) = match is_mirrored {
-            true => (1.0 - self.p, 1.0 - u),
-            false => (self.p, u),
-        };
-        // The second term is what rounding took from `q`.
+    /// It counts the rarer outcome.
+    #[inline(always)]
+    fn end(self) -> End {
+        let is_mirrored = self.p > 0.5;
+        let p = select_unpredictable(is_mirrored, 1.0 - self.p, self.p);
         let q = 1.0 - p;
-        let rate = minus_ln(q) + ((q - 1.0) + p) / q;
-        let odds = p / q;
-        let count = ends::walk(n * rate, |k| (n - k) * odds, u)?;
-        Some(if is_mirrored { n as u64 - count } else { count })
+        End {
+            // The second term is what rounding took from `q`.
+            exponent: self.n * (minus_ln(q) + ((q - 1.0) + p) / q),
+            trials: self.n,
+            fall: 1.0,
+            odds: p / q,
+            is_mirrored,
+        }
     }
 }

@@ -8,9 +8,10 @@
 //! **The bound is tested, and not proved.** It has the form of the first term that is left out.
 //! On both sides of every step of the laws in `tests.rs`, the error is under a quarter of it.
 
+use super::UNSETTLED;
 use crate::variate::nearest;
 
-pub(super) const LEAST_VARIANCE: f64 = 10.0;
+const LEAST_VARIANCE: f64 = 10.0;
 
 /// Covers the normal's relative error of 2 · 10⁻¹⁵, and the roundings here.
 const ROUNDING: f64 = 16.0 * f64::EPSILON;
@@ -33,21 +34,27 @@ pub(super) struct Estimate {
 }
 
 impl Moments {
-    /// The count whose normal is `z`, or -1 if that is not settled.
+    /// Whether the variance is too small for the series.
+    #[inline(always)]
+    pub(super) fn is_narrow(self) -> bool {
+        self.variance < LEAST_VARIANCE
+    }
+
+    /// The count whose normal is `z`, or [`UNSETTLED`].
     #[inline(always)]
     pub(super) fn settle(self, z: f64) -> f64 {
         let Estimate { whole, rest, bound } = self.estimate(z);
         let count = (rest + 0.5).floor();
         match self.is_expanded(z) & ((rest - count).abs() + bound < 0.5) {
             true => whole + count,
-            false => -1.0,
+            false => UNSETTLED,
         }
     }
 
     /// The series is in `z / σ`, and fails near the ends of the law.
     #[inline(always)]
     pub(super) fn is_expanded(self, z: f64) -> bool {
-        (self.variance >= LEAST_VARIANCE) & (z * z <= self.variance)
+        !self.is_narrow() & (z * z <= self.variance)
     }
 
     #[inline(always)]
@@ -66,10 +73,4 @@ impl Moments {
             bound: left_out * (small * small * small) + ROUNDING * (sigma * z.abs() + 16.0),
         }
     }
-}
-
-/// What [`Moments::settle`] gave, as an integer.
-#[inline(always)]
-pub(super) fn count(settled: f64) -> Option<u64> {
-    (settled as i64).try_into().ok()
 }

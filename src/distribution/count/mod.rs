@@ -16,6 +16,10 @@ mod exact;
 mod expansion;
 mod poisson;
 mod steps;
+#[cfg(test)]
+mod tests;
+
+use std::array::from_fn;
 
 pub(super) use binomial::fill as fill_binomial;
 pub(super) use poisson::fill as fill_poisson;
@@ -24,6 +28,7 @@ use super::words::{Words, convert_pairs};
 use crate::error::Result;
 use crate::kernel::Isa;
 use crate::variate::{Variate, Width};
+use ends::End;
 use expansion::Moments;
 use steps::Steps;
 
@@ -33,6 +38,12 @@ const MOST: u64 = 1 << 40;
 /// Counts that are estimated at a time.
 const ROW: usize = 128;
 
+/// Counts of small variance that walk together.
+const LANES: usize = 16;
+
+/// What vector code gives in place of a count.
+const UNSETTLED: f64 = -1.0;
+
 /// A law on the counts whose probabilities rise to a mode and then fall, by ever smaller ratios.
 trait Law: Copy + Sync {
     fn moments(self) -> Moments;
@@ -40,19 +51,24 @@ trait Law: Copy + Sync {
     fn ratio(self, k: f64) -> (f64, f64);
     /// The same, for every `k`.
     fn exact_ratio(self) -> exact::Ratio;
-    /// The count by [`ends::walk`], for a variance below [`expansion::LEAST_VARIANCE`].
-    fn walk(self, u: f64) -> Option<u64>;
+    /// The law from its nearer end.
+    fn end(self) -> End;
 }
 
 /// The count of the two words `pair`.
 #[inline]
 fn quantile(law: impl Law, pair: u64) -> u64 {
     let (moments, words) = (law.moments(), f64::from_bits(pair));
-    let count = match moments.variance < expansion::LEAST_VARIANCE {
-        true => law.walk(words.open()),
-        false => expansion::count(moments.settle(Variate::Normal.of(words))),
+    let estimate = match moments.is_narrow() {
+        true => ends::walk([law], [words.open()])[0],
+        false => moments.settle(Variate::Normal.of(words)),
     };
-    count.unwrap_or_else(|| quantile_by_sums(law, pair))
+    settled(estimate).unwrap_or_else(|| quantile_by_sums(law, pair))
+}
+
+#[inline(always)]
+fn settled(estimate: f64) -> Option<u64> {
+    (estimate as i64).try_into().ok()
 }
 
 #[cold]
@@ -88,7 +104,7 @@ fn fill_many<L: Law>(
     })
 }
 
-/// Expands every law in vector code, and then sees to those that this does not settle.
+/// Expands every law, and then gathers those of small variance to walk them.
 fn convert_row<L: Law>(laws: &[L; ROW], pairs: &mut [u64], isa: Isa) {
     let estimates = &mut [0.0; ROW][..pairs.len()];
     estimates.copy_from_slice(bytemuck::cast_slice(pairs));
@@ -99,9 +115,22 @@ fn convert_row<L: Law>(laws: &[L; ROW], pairs: &mut [u64], isa: Isa) {
             for (estimate, law) in estimates.iter_mut().zip(laws) {
                 *estimate = law.moments().settle(*estimate);
             }
+            let (mut narrow, mut count) = ([0u8; ROW], 0);
+            for (i, law) in (0..).zip(&laws[..pairs.len()]) {
+                narrow[count] = i;
+                count += usize::from(law.moments().is_narrow());
+            }
+            for places in narrow[..count].chunks(LANES) {
+                let place = |lane: usize| usize::from(places[lane.min(places.len() - 1)]);
+                let uniforms = from_fn(|lane| f64::from_bits(pairs[place(lane)]).open());
+                let counts = ends::walk::<LANES>(from_fn(|lane| laws[place(lane)]), uniforms);
+                for (&i, count) in places.iter().zip(counts) {
+                    estimates[usize::from(i)] = count;
+                }
+            }
         },
     );
     for ((pair, &estimate), &law) in pairs.iter_mut().zip(&*estimates).zip(laws) {
-        *pair = expansion::count(estimate).unwrap_or_else(|| quantile(law, *pair));
+        *pair = settled(estimate).unwrap_or_else(|| quantile_by_sums(law, *pair));
     }
 }

@@ -2,9 +2,9 @@
 
 use num_bigint::BigUint;
 
-use super::{Law, MOST, Moments, ROW, ends, exact, quantile};
+use super::{End, Law, MOST, Moments, ROW, exact, quantile};
 use crate::distribution::parameter::{Allowed, Parameter};
-use crate::distribution::words::{Words, take_pair};
+use crate::distribution::words::{FEW, Words, singly, take_pair};
 use crate::error::Result;
 
 const MEAN: Allowed<f64> = Allowed(0.0..=MOST as f64, "a number from 0 to 2^40");
@@ -12,8 +12,10 @@ const MEAN: Allowed<f64> = Allowed(0.0..=MOST as f64, "a number from 0 to 2^40")
 #[inline(always)]
 pub(crate) fn fill(words: &mut impl Words, mean: &[f64], out: &mut [u64]) -> Result<()> {
     let mean = MEAN.check("mean", mean, out.len())?;
-    match out {
-        [value] => take_pair(words).map(|pair| *value = one(mean.at(0), pair)),
+    match out.len() {
+        ..FEW => singly(words, out, |words, i| {
+            Ok(one(mean.at(i), take_pair(words)?))
+        }),
         _ => fill_many(words, mean, out),
     }
 }
@@ -60,8 +62,14 @@ impl Law for Poisson {
         }
     }
 
-    #[inline]
-    fn walk(self, u: f64) -> Option<u64> {
-        ends::walk(self.mean, |_| self.mean, u)
+    #[inline(always)]
+    fn end(self) -> End {
+        End {
+            exponent: self.mean,
+            trials: self.mean,
+            fall: 0.0,
+            odds: 1.0,
+            is_mirrored: false,
+        }
     }
 }

@@ -17,9 +17,9 @@ const LEAST_WEIGHT: f64 = 1.0 / (1u128 << 64) as f64;
 
 pub(super) struct Steps {
     first: u64,
-    /// `P(X ≤ k) + slack` from `k = first` on, so that each is surely above the true step.
-    tops: Vec<f64>,
-    slack: f64,
+    /// From `k = first` on, a number that is surely below `P(X ≤ k)`, and one surely above it.
+    /// Where steps are so close that these would be out of order, nothing lies between two pairs.
+    edges: Vec<f64>,
 }
 
 impl Steps {
@@ -34,49 +34,49 @@ impl Steps {
             return None;
         }
         let start = moments.mean as u64;
-        let mut tops = Vec::with_capacity(32 + 20 * moments.variance.sqrt().ceil() as usize);
-        push_weights(&mut tops, |i| {
+        let mut weights = Vec::with_capacity(32 + 20 * moments.variance.sqrt().ceil() as usize);
+        push_weights(&mut weights, |i| {
             let (top, bottom) = law.ratio(start as f64 - 1.0 - i);
             bottom / top
         });
-        let first = start - tops.len() as u64;
-        tops.reverse();
-        tops.push(1.0);
-        push_weights(&mut tops, |i| {
+        let first = start - weights.len() as u64;
+        weights.reverse();
+        weights.push(1.0);
+        push_weights(&mut weights, |i| {
             let (top, bottom) = law.ratio(start as f64 + i);
             top / bottom
         });
-        let mut total = 0.0;
-        for weight in &mut tops {
-            total += *weight;
-            *weight = total;
-        }
-        let (scale, slack) = (1.0 / total, 16.0 * tops.len() as f64 * f64::EPSILON);
-        tops.iter_mut().for_each(|sum| *sum = *sum * scale + slack);
-        Some(Steps { first, tops, slack })
+        let scale = 1.0 / weights.iter().sum::<f64>();
+        let slack = 16.0 * weights.len() as f64 * f64::EPSILON;
+        let (mut sum, mut above) = (0.0, 0.0);
+        let edges = weights.iter().map(|weight| {
+            sum += weight;
+            let below = (sum * scale - slack).max(above);
+            above = sum * scale + slack;
+            [below, above]
+        });
+        let edges = Vec::from_iter(edges).into_flattened();
+        Some(Steps { first, edges })
     }
 
     pub(super) fn guide(&self, uses: usize) -> Guide<'_> {
-        Guide::new(&self.tops, 1.0, uses)
+        Guide::new(&self.edges, 1.0, uses)
     }
 
     /// The count of the two words `pair`, if it is settled.
     pub(super) fn search(&self, pair: u64) -> Option<u64> {
-        let u = f64::from_bits(pair).open();
-        self.settle(first_above(&self.tops, u), u)
+        self.count(first_above(&self.edges, f64::from_bits(pair).open()))
     }
 
     /// The same, with a guide.
     #[inline(always)]
     pub(super) fn look_up(&self, guide: &Guide, pair: u64) -> Option<u64> {
-        let u = f64::from_bits(pair).open();
-        self.settle(guide.first_above(pair, u), u)
+        self.count(guide.first_above(pair, || f64::from_bits(pair).open()))
     }
 
-    /// Every step before `i` is surely below `u`.
     #[inline(always)]
-    fn settle(&self, i: usize, u: f64) -> Option<u64> {
-        (self.tops[i] - u > 2.0 * self.slack).then_some(self.first + i as u64)
+    fn count(&self, next_edge: usize) -> Option<u64> {
+        (next_edge.is_multiple_of(2)).then_some(self.first + next_edge as u64 / 2)
     }
 }
 

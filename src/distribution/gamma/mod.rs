@@ -1,15 +1,16 @@
 //! The gamma, by Marsaglia and Tsang's method (ACM TOMS 26, 2000), and the beta from two gammas.
 
-mod beta;
+mod shape;
 mod tries;
 
-pub(super) use beta::fill as fill_beta;
+use std::hint::select_unpredictable;
 
-use super::parameter::NOT_NEGATIVE;
-use super::words::Words;
+use super::parameter::{NOT_NEGATIVE, POSITIVE};
+use super::words::{FEW, Words, singly};
 use crate::error::Result;
-use crate::variate::{exp, minus_ln};
-use tries::{Rejection, Try};
+use crate::variate::exp;
+use shape::Kept;
+use tries::{FromGammas, Parameters};
 
 #[inline(always)]
 pub(super) fn fill_gamma(
@@ -20,91 +21,75 @@ pub(super) fn fill_gamma(
 ) -> Result<()> {
     let shape = NOT_NEGATIVE.check("shape", shape, out.len())?;
     let scale = NOT_NEGATIVE.check("scale", scale, out.len())?;
-    tries::fill::<Gamma, 1>(words, [shape, scale], out)
+    fill::<Gamma, 1>(words, [shape, scale], out)
 }
 
-#[derive(Clone, Copy)]
-struct Gamma {
-    shape: Shape,
-    scale: f64,
+#[inline(always)]
+pub(super) fn fill_beta(
+    words: &mut impl Words,
+    a: &[f64],
+    b: &[f64],
+    out: &mut [f64],
+) -> Result<()> {
+    let a = POSITIVE.check("a", a, out.len())?;
+    let b = POSITIVE.check("b", b, out.len())?;
+    fill::<Beta, 2>(words, [a, b], out)
 }
 
-impl Rejection<1> for Gamma {
-    #[inline(always)]
-    fn new(shape: f64, scale: f64) -> Self {
-        Gamma {
-            shape: Shape::new(shape),
-            scale: scale.abs(),
-        }
+#[inline(always)]
+fn fill<D: FromGammas<GAMMAS>, const GAMMAS: usize>(
+    words: &mut impl Words,
+    given @ [first, second]: Parameters,
+    out: &mut [f64],
+) -> Result<()> {
+    match out.len() {
+        ..FEW => singly(words, out, |words, i| {
+            tries::draw::<D, GAMMAS>(words, [first.at(i), second.at(i)])
+        }),
+        _ => D::fill_many(words, given, out),
     }
+}
 
-    #[inline(always)]
-    fn is_boosted(self) -> bool {
-        self.shape.is_boosted()
-    }
+struct Gamma;
 
+impl FromGammas<1> for Gamma {
     #[inline(always)]
-    fn value(self, [one]: [Try; 1], may_be_boosted: bool) -> f64 {
-        let (gamma, spare) = self.shape.attempt(one);
+    fn value([shape, scale]: [f64; 2], [x]: [Kept; 1], may_be_boosted: bool) -> f64 {
+        // Either may be a negative zero.
         match may_be_boosted {
-            true => gamma * exp(-spare / self.shape.shape) * self.scale,
-            false => gamma * self.scale,
+            true => x.gamma * exp(-x.spare / shape.abs()) * scale.abs(),
+            false => x.gamma * scale.abs(),
         }
     }
 
-    fn fill_many(words: &mut dyn Words, given: tries::Parameters, out: &mut [f64]) -> Result<()> {
+    fn fill_many(words: &mut dyn Words, given: Parameters, out: &mut [f64]) -> Result<()> {
         tries::fill_many::<Self, 1>(words, given, out)
     }
 }
 
-/// A shape, with the paper's `d` and `c`. One below 1 is boosted by 1.
-#[derive(Clone, Copy)]
-struct Shape {
-    shape: f64,
-    d: f64,
-    c: f64,
-}
+struct Beta;
 
-impl Shape {
+impl FromGammas<2> for Beta {
+    /// `x / (x + y)`.
     #[inline(always)]
-    fn new(shape: f64) -> Self {
-        let d = shape + if shape < 1.0 { 2.0 / 3.0 } else { -1.0 / 3.0 };
-        Shape {
-            // A zero's sign must not reach an exponent.
-            shape: shape.abs(),
-            d,
-            c: 1.0 / (3.0 * d.sqrt()),
+    fn value([a, b]: [f64; 2], [first, second]: [Kept; 2], may_be_boosted: bool) -> f64 {
+        // Halves have a finite sum.
+        let (mut x, mut y) = (0.5 * first.gamma, 0.5 * second.gamma);
+        if may_be_boosted {
+            // Both gammas may underflow, and both logarithms overflow, but only their difference
+            // matters. Scaled by the lesser shape, neither term is infinite.
+            let least = a.min(b);
+            let lead = (second.spare * (least / b) - first.spare * (least / a)) / least;
+            let factor = exp(-lead.abs());
+            x *= select_unpredictable(lead < 0.0, factor, 1.0);
+            y *= select_unpredictable(lead < 0.0, 1.0, factor);
         }
+        // The lesser share has all its digits, so a value near 1 is rounded only once.
+        let lesser = select_unpredictable(x < y, x, y) / (x + y);
+        select_unpredictable(x < y, lesser, 1.0 - lesser)
     }
 
-    #[inline(always)]
-    fn is_boosted(self) -> bool {
-        self.shape < 1.0
-    }
-
-    /// A gamma, or NaN if the try is rejected, and the exponential that undoes a boost, or else 0.
-    ///
-    /// That is what the try's own exponential has to spare. An exponential has no memory, so the
-    /// rest is another, and is independent of the gamma.
-    #[inline(always)]
-    fn attempt(
-        self,
-        Try {
-            normal,
-            exponential,
-        }: Try,
-    ) -> (f64, f64) {
-        let root = 1.0 + self.c * normal;
-        // The paper's test, in terms of `root` as it was rounded. As the paper writes it, its
-        // error grows with `d`, and passes 1 at 10¹⁶.
-        let t = root - 1.0;
-        let series = t * (1.0 - t * (0.5 - t * (1.0 / 3.0)));
-        let spare = exponential - self.d * (3.0 * (minus_ln(root) + series));
-        let is_kept = (root > 0.0) & (spare > 0.0);
-        let gamma = self.d * (root * root * root);
-        (
-            if is_kept { gamma } else { f64::NAN },
-            if self.is_boosted() { spare } else { 0.0 },
-        )
+    fn fill_many(words: &mut dyn Words, given: Parameters, out: &mut [f64]) -> Result<()> {
+        tries::fill_many::<Self, 2>(words, given, out)
     }
 }
