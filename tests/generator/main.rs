@@ -5,6 +5,7 @@ mod audit;
 #[cfg(feature = "cli")]
 mod cli;
 mod common;
+mod distributions;
 mod paper;
 mod parsing;
 mod properties;

@@ -26,6 +26,11 @@ Matrix = list[list[float]]
 Factor = list[tuple[int, list[float]]]
 
 
+@functools.cache
+def link_words(stream: str, link: int) -> list[int]:
+    return oracle.stream_words(stream, link * oracle.LINK_WORDS, oracle.LINK_WORDS)
+
+
 class Words:
     """A stream from a position on. As an iterator, it gives two words at a time."""
 
@@ -33,8 +38,9 @@ class Words:
         self.stream, self.position = stream, position
 
     def word(self) -> int:
+        link, skip = divmod(self.position, oracle.LINK_WORDS)
         self.position += 1
-        return oracle.stream_words(self.stream, self.position - 1, 1)[0]
+        return link_words(self.stream, link)[skip]
 
     def __iter__(self) -> Iterator[int]:
         return self
@@ -206,7 +212,18 @@ def distinct(words: Words, n: int, count: int) -> list[int]:
 
 SINGLES: dict[str, Callable[..., float]] = {
     draw.__name__: draw
-    for draw in (uniform, integers, normal, exponential, lognormal, poisson, binomial, choice, gamma, beta)
+    for draw in (
+        uniform,
+        integers,
+        normal,
+        exponential,
+        lognormal,
+        poisson,
+        binomial,
+        choice,
+        gamma,
+        beta,
+    )
 }
 
 
