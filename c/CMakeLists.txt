@@ -36,7 +36,8 @@ trueorbit_add_library(trueorbit_shared SHARED trueorbit)
 trueorbit_add_library(trueorbit_static STATIC static)
 # Functions are only ever added, so the soname stays.
 set_target_properties(trueorbit_shared PROPERTIES SOVERSION 1)
-target_link_options(trueorbit_shared PRIVATE LINKER:--no-undefined)
+# A name's look-up can outlast its call, so dlclose must leave the code in place.
+target_link_options(trueorbit_shared PRIVATE LINKER:--no-undefined LINKER:-z,nodelete)
 trueorbit_add_fortran(${PROJECT_BINARY_DIR}/trueorbit.f90)
 
 set(cmake_folder ${CMAKE_INSTALL_LIBDIR}/cmake/trueorbit)

@@ -2,8 +2,11 @@
 
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
+use std::panic::resume_unwind;
 use std::time::Duration;
+use std::{io, thread};
 
+use tokio::runtime::Handle;
 use trueorbit::Family;
 use trueorbit::client::{Client, Error, Options};
 
@@ -13,14 +16,26 @@ use crate::status::{Failure, Result, Status};
 
 impl Request<'_> {
     pub fn family(&self) -> Result<Family> {
+        if !Handle::try_current().is_err_and(|error| error.is_thread_local_destroyed()) {
+            return self.call();
+        }
+        // This thread is ending, as in an `atexit` handler, and can no longer have a runtime.
+        thread::scope(|scope| {
+            let helper = thread::Builder::new().spawn_scoped(scope, || self.call());
+            let outcome = helper.map_err(cannot_start)?.join();
+            outcome.unwrap_or_else(|panic| resume_unwind(panic))
+        })
+    }
+
+    fn call(&self) -> Result<Family> {
         let options = self.options()?;
         let name = utf8("the job name", OsStr::from_bytes(self.name))?;
         let _blocked = sigpipe::Blocked::new();
-        // It runs on this thread. Dropping it closes its sockets and joins its name look-ups.
+        // It runs on this thread. Dropping it closes its sockets.
         let runtime = tokio::runtime::Builder::new_current_thread()
             .enable_all()
             .build()
-            .map_err(|error| Error::Unavailable(format!("cannot start the client: {error}")))?;
+            .map_err(cannot_start)?;
         let job = runtime.block_on(async {
             let client = Client::connect(options).await?;
             match self.must_exist {
@@ -51,6 +66,10 @@ impl Request<'_> {
             ))),
         }
     }
+}
+
+fn cannot_start(error: io::Error) -> Error {
+    Error::Unavailable(format!("cannot start the client: {error}"))
 }
 
 fn setting(given: Option<&[u8]>, variable: &str) -> Option<OsString> {
