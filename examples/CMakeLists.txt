@@ -13,5 +13,8 @@ find_package(MPI REQUIRED COMPONENTS CXX)
 add_executable(ising ising.cpp)
 target_link_libraries(ising trueorbit::trueorbit MPI::MPI_CXX)
 
+add_executable(outbreak outbreak.cpp)
+target_link_libraries(outbreak trueorbit::trueorbit)
+
 add_executable(walk walk.f90)
 target_link_libraries(walk trueorbit::fortran)

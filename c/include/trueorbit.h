@@ -108,6 +108,78 @@ trueorbit_status trueorbit_fill_exponential_f32(trueorbit_rng *rng, float *out, 
 /* An exactly uniform integer from 0 to n - 1. It takes two words, and now and then more. */
 trueorbit_status trueorbit_below(trueorbit_rng *rng, uint64_t n, uint64_t *out);
 
+/* Distributions. docs/format.md defines each, and gives the range of its parameters. A bad one is
+ * TRUEORBIT_INVALID, even with a count of 0. The values are the same in any pieces. */
+
+/* From low to high, and the integers from low to high - 1. */
+trueorbit_status trueorbit_fill_between(trueorbit_rng *rng, double low, double high, double *out,
+                                        size_t count);
+trueorbit_status trueorbit_fill_integers(trueorbit_rng *rng, int64_t low, int64_t high,
+                                         int64_t *out, size_t count);
+
+trueorbit_status trueorbit_fill_poisson(trueorbit_rng *rng, double mean, int64_t *out,
+                                        size_t count);
+trueorbit_status trueorbit_fill_binomial(trueorbit_rng *rng, int64_t trials, double probability,
+                                         int64_t *out, size_t count);
+
+/* `mean` and `sigma` are those of the logarithm. */
+trueorbit_status trueorbit_fill_lognormal(trueorbit_rng *rng, double mean, double sigma,
+                                          double *out, size_t count);
+trueorbit_status trueorbit_fill_gamma(trueorbit_rng *rng, double shape, double scale, double *out,
+                                      size_t count);
+trueorbit_status trueorbit_fill_beta(trueorbit_rng *rng, double a, double b, double *out,
+                                     size_t count);
+
+/* Shuffles `count` items of `size` bytes each. */
+trueorbit_status trueorbit_shuffle(trueorbit_rng *rng, void *items, size_t size, size_t count);
+/* Choice without replacement: the first `count` items of a shuffle of 0 to n - 1. */
+trueorbit_status trueorbit_fill_distinct(trueorbit_rng *rng, int64_t n, int64_t *out, size_t count);
+
+/* The next two are prepared once, and threads may share them. As with generators, a failure leaves
+ * null, and null may be freed. */
+
+/* A choice is an index from 0. The weights need not sum to 1. */
+typedef struct trueorbit_weights trueorbit_weights;
+trueorbit_status trueorbit_weights_new(const double *weights, size_t count,
+                                       trueorbit_weights **made);
+void trueorbit_weights_free(trueorbit_weights *weights);
+trueorbit_status trueorbit_fill_choice(trueorbit_rng *rng, const trueorbit_weights *weights,
+                                       int64_t *out, size_t count);
+
+/* A multivariate normal. For a mean of n values the covariance has n * n, and may be singular.
+ * `count` is that of the doubles in `out`, so it is a multiple of n: one vector follows another. */
+typedef struct trueorbit_multinormal trueorbit_multinormal;
+trueorbit_status trueorbit_multinormal_new(const double *mean, size_t mean_count,
+                                           const double *covariance, size_t covariance_count,
+                                           trueorbit_multinormal **made);
+void trueorbit_multinormal_free(trueorbit_multinormal *law);
+trueorbit_status trueorbit_fill_multivariate_normal(trueorbit_rng *rng,
+                                                    const trueorbit_multinormal *law, double *out,
+                                                    size_t count);
+
+/* The distributions of trueorbit_draw, with their parameters, which are doubles unless marked. */
+enum {
+    TRUEORBIT_DRAW_UNIFORM = 0,              /* low, high: to doubles */
+    TRUEORBIT_DRAW_INTEGERS = 1,             /* int64_t low, int64_t high: to int64_t */
+    TRUEORBIT_DRAW_POISSON = 2,              /* mean: to int64_t */
+    TRUEORBIT_DRAW_BINOMIAL = 3,             /* int64_t trials, probability: to int64_t */
+    TRUEORBIT_DRAW_NORMAL = 4,               /* mean, sigma: to doubles */
+    TRUEORBIT_DRAW_EXPONENTIAL = 5,          /* scale: to doubles */
+    TRUEORBIT_DRAW_LOGNORMAL = 6,            /* mean, sigma: to doubles */
+    TRUEORBIT_DRAW_GAMMA = 7,                /* shape, scale: to doubles */
+    TRUEORBIT_DRAW_BETA = 8,                 /* a, b: to doubles */
+    TRUEORBIT_DRAW_CHOICE = 9,               /* all the weights: to int64_t */
+    TRUEORBIT_DRAW_MULTIVARIATE_NORMAL = 10, /* the mean, the covariance: to vectors of doubles */
+    TRUEORBIT_DRAW_SHUFFLE = 11,             /* none: items of any size */
+    TRUEORBIT_DRAW_DISTINCT = 12             /* one int64_t n: to int64_t */
+};
+
+/* Any of those, into `count` items of `size` bytes each. `a` and `b` are the parameters, and one
+ * that is not needed is ignored. Up to the beta, each has one value, or one for each item. */
+trueorbit_status trueorbit_draw(trueorbit_rng *rng, int distribution, const void *a, size_t a_count,
+                                const void *b, size_t b_count, void *out, size_t size,
+                                size_t count);
+
 #ifdef __cplusplus
 }
 #endif

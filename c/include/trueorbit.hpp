@@ -16,9 +16,6 @@
 #undef max
 #undef min
 
-// Programs may count on this header for it.
-#include <memory>
-
 #include "trueorbit/engine.hpp"
 #include "trueorbit/job.hpp"
 

@@ -41,6 +41,9 @@ trueorbit_status trueorbit_state_set_task(trueorbit_state *state, uint64_t task)
 /* As the draws of trueorbit.h, with the same values. Here `n` is below 2^63. */
 trueorbit_status trueorbit_state_fill(trueorbit_state *state, int kind, void *out, size_t count);
 trueorbit_status trueorbit_state_below(trueorbit_state *state, uint64_t n, uint64_t *out);
+trueorbit_status trueorbit_state_draw(trueorbit_state *state, int distribution, const void *a,
+                                      size_t a_count, const void *b, size_t b_count, void *out,
+                                      size_t size, size_t count);
 
 #ifdef __cplusplus
 }

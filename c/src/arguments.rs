@@ -3,6 +3,7 @@
 use std::ffi::{CStr, c_char};
 use std::fmt::Display;
 use std::mem::MaybeUninit;
+use std::ptr::NonNull;
 use std::str::FromStr;
 
 use crate::status::{Failure, Result, Status};
@@ -55,33 +56,55 @@ impl Text {
     }
 }
 
-/// An array to fill. Only C makes one, and it is null or as long as the count beside it.
+/// An array. Only C makes one, and it is null or as long as the count beside it.
 #[repr(transparent)]
 pub struct Array<T>(*mut T);
 
 impl<T> Array<T> {
-    pub fn cast<U>(self) -> Array<U> {
+    pub fn cast<U>(&self) -> Array<U> {
         Array(self.0.cast())
     }
 
+    pub fn address(&self) -> usize {
+        self.0.addr()
+    }
+
+    /// The values to fill.
+    ///
     /// # Safety
     ///
     /// `count` is the one that C passed with the array, in values of `T`.
     #[inline]
     pub unsafe fn values(&mut self, count: usize) -> Result<&mut [T]> {
-        if count == 0 {
-            return Ok(&mut []);
-        }
-        let start = required("out", std::ptr::NonNull::new(self.0))?;
+        // SAFETY: the caller's array has `count` values, and nothing else uses it during the call.
+        Ok(unsafe { self.checked("out", count)?.as_mut() })
+    }
+
+    /// The values to read.
+    ///
+    /// # Safety
+    ///
+    /// As for [`values`](Self::values). They must not be kept past the call, or past a write.
+    #[inline]
+    pub unsafe fn given<'a>(&self, name: &str, count: usize) -> Result<&'a [T]> {
+        // SAFETY: the caller's array has `count` values.
+        Ok(unsafe { self.checked(name, count)?.as_ref() })
+    }
+
+    #[inline]
+    fn checked(&self, name: &str, count: usize) -> Result<NonNull<[T]>> {
+        let start = match count {
+            0 => NonNull::dangling(),
+            _ => required(name, NonNull::new(self.0))?,
+        };
         if count > isize::MAX as usize / size_of::<T>() {
             let count = count.cast_signed();
             return Err(invalid(format!("count {count} is no array's length")));
         }
         if !start.is_aligned() {
             let size = size_of::<T>();
-            return Err(invalid(format!("out is not aligned to {size} bytes")));
+            return Err(invalid(format!("{name} is not aligned to {size} bytes")));
         }
-        // SAFETY: the caller's array has `count` values, and nothing else uses it during the call.
-        Ok(unsafe { std::slice::from_raw_parts_mut(start.as_ptr(), count) })
+        Ok(NonNull::slice_from_raw_parts(start, count))
     }
 }

@@ -3,9 +3,11 @@
 //! A pointer arrives as an `Option` of a reference where it can, so that null is an ordinary case.
 
 mod arguments;
+mod distributions;
 mod draws;
 mod job;
 mod recent;
+mod request;
 mod rng;
 mod rounding;
 mod state;

@@ -3,7 +3,7 @@
 use trueorbit::{Family, Generator, Layout, StreamId};
 
 use crate::arguments::{Out, OutText, Text, invalid, natural, required, write_text};
-use crate::status::{Result, Status, guard};
+use crate::status::{Result, Status, guard, guard_in_any_mode};
 
 /// `TRUEORBIT_ID_SIZE` and `TRUEORBIT_CHECKPOINT_SIZE`.
 const ID_SIZE: usize = 64;
@@ -35,9 +35,9 @@ impl Rng {
 }
 
 /// Leaves null on a failure, so that the caller may free the handle either way.
-pub fn create(out: Out<Handle>, make: impl FnOnce() -> Result<Rng>) -> Status {
+pub fn create<T>(out: Out<Option<Box<T>>>, make: impl FnOnce() -> Result<T>) -> Status {
     guard(|| {
-        let handle = required("the place for the new rng", out)?.write(None);
+        let handle = required("the place for the result", out)?.write(None);
         *handle = Some(Box::new(make()?));
         Ok(())
     })
@@ -105,7 +105,7 @@ extern "C" fn trueorbit_checkpoint(rng: Option<&Rng>, out: OutText<CHECKPOINT_SI
 
 #[unsafe(no_mangle)]
 extern "C" fn trueorbit_position(rng: Option<&Rng>, position: Out<u64>) -> Status {
-    guard(|| {
+    guard_in_any_mode(|| {
         required("position", position)?.write(required("rng", rng)?.generator.position());
         Ok(())
     })
@@ -113,7 +113,7 @@ extern "C" fn trueorbit_position(rng: Option<&Rng>, position: Out<u64>) -> Statu
 
 #[unsafe(no_mangle)]
 extern "C" fn trueorbit_end(rng: Option<&Rng>, end: Out<u64>) -> Status {
-    guard(|| {
+    guard_in_any_mode(|| {
         required("end", end)?.write(required("rng", rng)?.generator.end());
         Ok(())
     })
@@ -121,7 +121,7 @@ extern "C" fn trueorbit_end(rng: Option<&Rng>, end: Out<u64>) -> Status {
 
 #[unsafe(no_mangle)]
 extern "C" fn trueorbit_seek(rng: Option<&mut Rng>, position: u64) -> Status {
-    guard(|| {
+    guard_in_any_mode(|| {
         let position = natural("position", position)?;
         Ok(required("rng", rng)?.generator.seek(position)?)
     })
@@ -129,7 +129,7 @@ extern "C" fn trueorbit_seek(rng: Option<&mut Rng>, position: u64) -> Status {
 
 #[unsafe(no_mangle)]
 extern "C" fn trueorbit_set_task(rng: Option<&mut Rng>, task: u64) -> Status {
-    guard(|| {
+    guard_in_any_mode(|| {
         let task = natural("task", task)?;
         Ok(required("rng", rng)?.generator.set_task(task)?)
     })

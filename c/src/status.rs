@@ -31,7 +31,9 @@ impl From<trueorbit::Error> for Failure {
     fn from(error: trueorbit::Error) -> Self {
         use trueorbit::Error;
         let status = match error {
-            Error::InvalidId(_) | Error::InvalidSeed(_) => Status::Invalid,
+            Error::InvalidId(_) | Error::InvalidSeed(_) | Error::InvalidParameter(_) => {
+                Status::Invalid
+            }
             Error::OutOfRange(_) => Status::OutOfRange,
             Error::OutOfMemory(_) => Status::OutOfMemory,
             Error::Kernel(_) => Status::Unsupported,

@@ -7,7 +7,7 @@
 
 #include <trueorbit.hpp>
 
-#include "support.h"
+#include "throws.hpp"
 
 // AddressSanitizer's count, which GCC has no header for.
 // NOLINTNEXTLINE(bugprone-reserved-identifier)
@@ -16,17 +16,6 @@ extern "C" std::size_t __sanitizer_get_current_allocated_bytes();
 using trueorbit::engine;
 
 namespace {
-
-template <class Call> bool throws(trueorbit_status status, const char *part, Call call) {
-    try {
-        (void)call();
-    } catch (const trueorbit::error &error) {
-        return error.status() == status && strstr(error.what(), part) != nullptr;
-    }
-    return false;
-}
-
-#define THROWS(call, status, part) CHECK(throws(status, part, [&] { return call; }))
 
 template <class T> std::uint64_t bits_of(T value) {
     std::uint64_t bits = 0;

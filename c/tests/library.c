@@ -3,19 +3,6 @@
 
 #include "support.h"
 
-static trueorbit_rng *opened(const char *id, uint64_t position) {
-    trueorbit_rng *rng = NULL;
-    OK(trueorbit_open(id, &rng));
-    OK(trueorbit_seek(rng, position));
-    return rng;
-}
-
-static uint64_t position_of(const trueorbit_rng *rng) {
-    uint64_t position = 0;
-    OK(trueorbit_position(rng, &position));
-    return position;
-}
-
 static uint32_t word_of(trueorbit_rng *rng) {
     uint32_t word = 0;
     OK(trueorbit_fill_words(rng, &word, 1));

@@ -8,6 +8,7 @@
 
 #include <trueorbit_state.h>
 
+#define VECTORS "../../tests/vectors/format1.txt"
 #define FAMILY "c487b7a416fb68039b8b431d"
 #define CHAIN "chain1-" FAMILY "-17"
 #define ORBIT "orbit1-" FAMILY "-17"
@@ -23,6 +24,19 @@ static inline void check(int holds, const char *what, const char *file, int line
                       trueorbit_last_error());
         abort();
     }
+}
+
+static inline trueorbit_rng *opened(const char *id, uint64_t position) {
+    trueorbit_rng *rng = NULL;
+    OK(trueorbit_open(id, &rng));
+    OK(trueorbit_seek(rng, position));
+    return rng;
+}
+
+static inline uint64_t position_of(const trueorbit_rng *rng) {
+    uint64_t position = 0;
+    OK(trueorbit_position(rng, &position));
+    return position;
 }
 
 /* The kinds are those of trueorbit_state.h, and then this. */
@@ -59,7 +73,7 @@ static inline int kind_named(const char *name) {
 
 /* Calls `test` on each line that is of a stream, and checks that every kind came up. */
 static inline void for_each_answer(void (*test)(const known_answer *)) {
-    FILE *file = fopen("../../tests/vectors/format1.txt", "r");
+    FILE *file = fopen(VECTORS, "r");
     char line[8192];
     unsigned seen = 0;
     CHECK(file != NULL);

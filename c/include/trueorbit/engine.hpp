@@ -16,6 +16,7 @@
 
 #include "buffer.hpp"
 #include "handle.hpp"
+#include "parameters.hpp"
 #include "text.hpp"
 
 namespace trueorbit {
@@ -98,6 +99,105 @@ public:
     }
     void fill_exponential(float *out, std::size_t n) {
         advance(trueorbit_fill_exponential_f32, out, n);
+    }
+
+    // Distributions. The library does all of their arithmetic, so no flag can change a value.
+
+    double uniform(double low, double high) {
+        return one<double>(TRUEORBIT_DRAW_UNIFORM, low, high);
+    }
+    // From low to high - 1.
+    std::int64_t integers(std::int64_t low, std::int64_t high) {
+        return one<std::int64_t>(TRUEORBIT_DRAW_INTEGERS, low, high);
+    }
+    std::int64_t poisson(double mean) { return one<std::int64_t>(TRUEORBIT_DRAW_POISSON, mean); }
+    std::int64_t binomial(std::int64_t trials, double probability) {
+        return one<std::int64_t>(TRUEORBIT_DRAW_BINOMIAL, trials, probability);
+    }
+    double normal(double mean, double sigma) {
+        return one<double>(TRUEORBIT_DRAW_NORMAL, mean, sigma);
+    }
+    double exponential(double scale) { return one<double>(TRUEORBIT_DRAW_EXPONENTIAL, scale); }
+    double lognormal(double mean = 0, double sigma = 1) {
+        return one<double>(TRUEORBIT_DRAW_LOGNORMAL, mean, sigma);
+    }
+    double gamma(double shape, double scale = 1) {
+        return one<double>(TRUEORBIT_DRAW_GAMMA, shape, scale);
+    }
+    double beta(double a, double b) { return one<double>(TRUEORBIT_DRAW_BETA, a, b); }
+    // An index from 0.
+    std::int64_t choice(const weights &among) {
+        std::int64_t index = 0;
+        fill_choice(among, &index, 1);
+        return index;
+    }
+    std::vector<double> multivariate_normal(const multinormal &law) {
+        std::vector<double> vector(law.dimension());
+        fill_multivariate_normal(law, vector.data(), vector.size());
+        return vector;
+    }
+
+    // Each parameter is one number, or n of them.
+    void fill_uniform(numbers<double> low, numbers<double> high, double *out, std::size_t n) {
+        many(TRUEORBIT_DRAW_UNIFORM, out, n, low, high);
+    }
+    void fill_integers(numbers<std::int64_t> low, numbers<std::int64_t> high, std::int64_t *out,
+                       std::size_t n) {
+        many(TRUEORBIT_DRAW_INTEGERS, out, n, low, high);
+    }
+    void fill_poisson(numbers<double> mean, std::int64_t *out, std::size_t n) {
+        many(TRUEORBIT_DRAW_POISSON, out, n, mean);
+    }
+    void fill_binomial(numbers<std::int64_t> trials, numbers<double> probability, std::int64_t *out,
+                       std::size_t n) {
+        many(TRUEORBIT_DRAW_BINOMIAL, out, n, trials, probability);
+    }
+    void fill_normal(numbers<double> mean, numbers<double> sigma, double *out, std::size_t n) {
+        many(TRUEORBIT_DRAW_NORMAL, out, n, mean, sigma);
+    }
+    void fill_exponential(numbers<double> scale, double *out, std::size_t n) {
+        many(TRUEORBIT_DRAW_EXPONENTIAL, out, n, scale);
+    }
+    void fill_lognormal(numbers<double> mean, numbers<double> sigma, double *out, std::size_t n) {
+        many(TRUEORBIT_DRAW_LOGNORMAL, out, n, mean, sigma);
+    }
+    void fill_gamma(numbers<double> shape, numbers<double> scale, double *out, std::size_t n) {
+        many(TRUEORBIT_DRAW_GAMMA, out, n, shape, scale);
+    }
+    void fill_beta(numbers<double> a, numbers<double> b, double *out, std::size_t n) {
+        many(TRUEORBIT_DRAW_BETA, out, n, a, b);
+    }
+
+    void fill_choice(const weights &among, std::int64_t *out, std::size_t n) {
+        advance(trueorbit_fill_choice, among.prepared_.get(), out, n);
+    }
+    // n counts doubles, so it is a multiple of the dimension: one vector follows another.
+    void fill_multivariate_normal(const multinormal &law, double *out, std::size_t n) {
+        advance(trueorbit_fill_multivariate_normal, law.prepared_.get(), out, n);
+    }
+    // Choice without replacement: the first n items of a shuffle of 0 to population - 1.
+    void fill_distinct(std::int64_t population, std::int64_t *out, std::size_t n) {
+        advance(trueorbit_fill_distinct, population, out, n);
+    }
+
+    // Unlike std::shuffle, it gives the same order everywhere. Items may need their constructors,
+    // so the library shuffles their indices, and the items follow each cycle of those.
+    template <class Iterator> void shuffle(Iterator first, Iterator last) {
+        using index = typename std::iterator_traits<Iterator>::difference_type;
+        std::vector<std::int64_t> from(static_cast<std::size_t>(last - first));
+        fill_distinct(last - first, from.data(), from.size());
+        for (index start = 0; start < last - first; start++) {
+            for (index at = start, next = 0;; at = next) {
+                next = std::exchange(from[static_cast<std::size_t>(at)], at);
+                if (next == at || next == start) {
+                    break;
+                }
+                std::iter_swap(first + at, first + next);
+            }
+        }
+    }
+    template <class Range> void shuffle(Range &&items) {
+        shuffle(std::begin(items), std::end(items));
     }
 
     // What C++26's std::ranges::generate_random calls for a contiguous range of words.
@@ -188,6 +288,18 @@ private:
         seek(position_);
         detail::check(call(rng_.get(), arguments...));
         detail::check(trueorbit_position(rng_.get(), &position_));
+    }
+
+    template <class T, class A, class B = double>
+    void many(int distribution, T *out, std::size_t n, numbers<A> a, numbers<B> b = B{}) {
+        advance(trueorbit_draw, distribution, a.data(), a.size(), b.data(), b.size(), out, sizeof(T),
+                n);
+    }
+
+    template <class T, class... Parameters> T one(int distribution, Parameters... parameters) {
+        T value{};
+        many(distribution, &value, 1, numbers<Parameters>(parameters)...);
+        return value;
     }
 
     template <class T>
