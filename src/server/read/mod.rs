@@ -104,7 +104,7 @@ async fn owned_family(state: &State, caller: &Caller, text: &str) -> Result<Fami
 
 impl Read {
     /// Sends the messages and the status.
-    pub async fn send(self, outlet: Outlet) {
+    pub async fn send(self, outlet: Outlet, has_heartbeat: bool) {
         let (stream, ended) = (self.hold.claim.stream(), self.hold.claim.ended());
         let reply = Arc::new(Reply {
             state: self.state,
@@ -128,6 +128,7 @@ impl Read {
             () = self.caller.revoked.cancelled() => Err(Status::unauthenticated(
                 "the token was revoked: go on with another"
             )),
+            left = reply.outlet.beat(), if has_heartbeat => Err(left),
             outcome = feed::run(&reply, self.memory) => outcome,
         });
     }

@@ -30,6 +30,9 @@ const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptors
 /// From a call's start to the start of its reply. It does not cover the rest of a stream.
 const TIME_TO_ANSWER: Duration = Duration::from_secs(15);
 
+/// A read with this header gets heartbeats, and the same header in its reply.
+const HEARTBEAT: &str = "trueorbit-heartbeat";
+
 /// The other end of a connection.
 #[derive(Clone, Copy)]
 pub struct Peer {
@@ -73,6 +76,7 @@ impl Calls {
         mut respond: SendResponse<Bytes>,
         peer: Peer,
     ) {
+        let heartbeat = request.headers().contains_key(HEARTBEAT);
         // Boxed, so that a long read does not keep the memory that routing took.
         let routing = Box::pin(self.route(request.map(Inlet), peer));
         let (mut head, body) = tokio::select! {
@@ -84,6 +88,9 @@ impl Calls {
             .extensions
             .remove::<Arc<Read>>()
             .and_then(Arc::into_inner);
+        if heartbeat && read.is_some() {
+            head.headers.insert(HEARTBEAT, 1.into());
+        }
         let is_whole = body.is_end_stream();
         match (
             respond.send_response(Response::from_parts(head, ()), is_whole),
@@ -92,7 +99,7 @@ impl Calls {
             (Ok(_), _) if is_whole => {}
             (Ok(stream), Some(read)) => {
                 drop(body);
-                read.send(Outlet::new(stream)).await;
+                read.send(Outlet::new(stream), heartbeat).await;
             }
             (Ok(stream), None) => Outlet::new(stream).forward(body).await,
             // The caller has left.

@@ -7,6 +7,7 @@ use std::future::poll_fn;
 use std::pin::pin;
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::task::{Poll, ready};
+use std::time::Duration;
 
 use bytes::Bytes;
 use h2::SendStream;
@@ -17,6 +18,11 @@ use tonic::Status;
 
 /// Messages of one call that the socket has not yet taken: one is made while the last is written.
 pub const UNSENT_MESSAGES: usize = 2;
+
+const BETWEEN_HEARTBEATS: Duration = Duration::from_secs(1);
+
+/// A message of gRPC that is not compressed and has no bytes.
+const HEARTBEAT: [u8; 5] = [0; 5];
 
 pub struct Outlet {
     /// A kernel thread sends, while the call's task watches for its end.
@@ -54,10 +60,10 @@ impl Outlet {
     /// Waits until there is a [`slot`](Self::slot).
     pub async fn ready(&self) -> Result<(), Status> {
         drop(self.slots.acquire().await);
-        // Any more would be kept from the connection's other calls until it was used.
-        self.stream().reserve_capacity(1);
         poll_fn(|cx| {
             let mut stream = self.stream();
+            // Any more would be kept from the connection's other calls until it was used.
+            stream.reserve_capacity(1);
             while stream.capacity() == 0 {
                 if !matches!(ready!(stream.poll_capacity(cx)), Some(Ok(_))) {
                     return Poll::Ready(Err(caller_left()));
@@ -88,6 +94,20 @@ impl Outlet {
         let sent = stream.send_data(Bytes::from_owner(Unsent { message, _permit }), false);
         stream.reserve_capacity(0);
         sent.map_err(|_| caller_left())
+    }
+
+    /// Sends empty messages until the caller leaves. Unlike pings, they pass through a proxy.
+    ///
+    /// Each may use up the room that [`ready`](Self::ready) asked for, so poll that after this.
+    pub async fn beat(&self) -> Status {
+        loop {
+            tokio::time::sleep(BETWEEN_HEARTBEATS).await;
+            if let Some(slot) = self.slot(HEARTBEAT.len())
+                && let Err(left) = self.send(slot, HEARTBEAT)
+            {
+                return left;
+            }
+        }
     }
 
     /// Ends the call, after the messages that were sent.
