@@ -46,9 +46,21 @@ def test_a_name_gives_the_same_family_and_no_name_a_new_one(server):
 
 def test_a_server_that_is_down_is_named():
     port = Port()
-    with pytest.raises(trueorbit.UnavailableError, match=f"cannot reach {port.address}"):
-        trueorbit.connect(port.address, deadline=math.inf)
+    for deadline in (None, 0, 0.1):
+        with pytest.raises(trueorbit.UnavailableError, match=f"cannot reach {port.address}"):
+            trueorbit.connect(port.address, deadline=deadline)
     port.close()
+
+
+def test_a_deadline_covers_the_first_connection_until_ctrl_c(server):
+    server.kill()
+    with pytest.raises(KeyboardInterrupt):
+        threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
+        trueorbit.connect(server.address, deadline=math.inf)
+    starting = threading.Timer(0.2, server.start)
+    starting.start()
+    assert trueorbit.connect(server.address, deadline=60).job("pi").name == "pi"
+    starting.join()
 
 
 def test_a_mistyped_job_is_named(server):

@@ -17,9 +17,9 @@ def connect(
     *,
     token: str | None = None,
     ca: str | os.PathLike[str] | None = None,
-    deadline: float = 30.0,
+    deadline: float | None = None,
 ) -> "Client":
-    """Connects to a server. One that is down raises `UnavailableError` at once.
+    """Connects to a server. One that is down raises `UnavailableError`.
 
     Args:
         server: `HOST:PORT`, or replicas with commas between; `https://` means TLS. The default is
@@ -27,18 +27,23 @@ def connect(
         token: The bearer token. The default is `TRUEORBIT_TOKEN`.
         ca: A PEM file of the authorities to trust, which turns on TLS. The default is
             `TRUEORBIT_CA`.
-        deadline: For how many seconds later calls ride out an outage.
+        deadline: For how many seconds to ride out an outage. By default that is 30 once connected,
+            and a server that is down now is an error at once.
     """
-    if math.isnan(deadline) or deadline < 0:
-        raise ValueError(f"deadline {deadline} is not a time: it must be 0 or more seconds")
+    patience = None if deadline is None else _patience(deadline)
     if server is None:
         server = os.environ.get("TRUEORBIT_SERVER") or "127.0.0.1:50051"
     if token is None:
         token = os.environ.get("TRUEORBIT_TOKEN") or None
     if ca is None:
         ca = os.environ.get("TRUEORBIT_CA") or None
-    patience = timedelta(seconds=min(deadline, _FOR_EVER.total_seconds()))
     return Client(_arguments.text("server", server), token, ca, patience)
+
+
+def _patience(deadline: float) -> timedelta:
+    if math.isnan(deadline) or deadline < 0:
+        raise ValueError(f"deadline {deadline} is not a time: it must be 0 or more seconds")
+    return timedelta(seconds=min(deadline, _FOR_EVER.total_seconds()))
 
 
 class Client(Connected):

@@ -65,7 +65,11 @@ class Variate:
 @final
 class Connection:
     def __init__(
-        self, server: str, token: str | None, ca: str | os.PathLike[str] | None, deadline: timedelta
+        self,
+        server: str,
+        token: str | None,
+        ca: str | os.PathLike[str] | None,
+        deadline: timedelta | None,
     ) -> None: ...
     @property
     def is_inherited(self) -> bool: ...

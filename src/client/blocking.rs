@@ -27,7 +27,8 @@ pub struct Client {
 }
 
 impl Client {
-    /// Connects to `HOST:PORT`, or as [`Options`] say. A server that is down is an error at once.
+    /// Connects to `HOST:PORT`, or as [`Options`] say. A server that is down is an error at once,
+    /// unless they give a [deadline](Options::with_deadline).
     pub fn connect(options: impl Into<Options>) -> Result<Self> {
         let runtime = Arc::new(Runtime::start()?);
         let inner = runtime.wait(super::Client::connect(options))?;

@@ -1,6 +1,6 @@
 //! The calls that list, for the command line.
 
-use super::channel::Service;
+use super::connection::Service;
 use super::error::Result;
 use super::{Client, retry};
 use crate::proto::{

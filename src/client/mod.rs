@@ -20,9 +20,7 @@
 //! This runs on tokio. [`blocking`] is for programs that have no runtime.
 
 pub mod blocking;
-mod channel;
 mod connection;
-mod endpoint;
 mod error;
 mod job;
 #[cfg(feature = "cli")]
@@ -30,7 +28,7 @@ mod lists;
 mod options;
 mod reader;
 mod retry;
-mod socket;
+mod waiting;
 
 use std::fmt;
 use std::ops::RangeBounds;
@@ -43,7 +41,7 @@ pub use reader::Reader;
 
 use crate::proto::AllocateRequest;
 use crate::stream::StreamId;
-use connection::Connections;
+use connection::{Connections, Service};
 use error::Result;
 
 /// A connection to a server. Clones share it.
@@ -53,7 +51,8 @@ use error::Result;
 pub struct Client(Arc<Connections>);
 
 impl Client {
-    /// Connects to `HOST:PORT`, or as [`Options`] say. A server that is down is an error at once.
+    /// Connects to `HOST:PORT`, or as [`Options`] say. A server that is down is an error at once,
+    /// unless they give a [deadline](Options::with_deadline).
     pub async fn connect(options: impl Into<Options>) -> Result<Self> {
         let connections = Connections::open(options.into()).await?;
         Ok(Client(Arc::new(connections)))
@@ -98,7 +97,7 @@ impl Client {
     }
 
     async fn request_family(&self, request: AllocateRequest) -> Result<Job> {
-        let call = |mut service: channel::Service| {
+        let call = |mut service: Service| {
             let request = request.clone();
             async move { service.allocate(request).await }
         };

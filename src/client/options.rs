@@ -4,15 +4,15 @@ use std::fmt;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::socket::Watcher;
+use super::connection::{TokenSource, Watcher};
 
 /// A server's address, and the token, authority and deadline to use with it.
 #[derive(Clone)]
 pub struct Options {
     pub(super) server: String,
-    pub(super) token: Option<String>,
+    pub(super) token: Option<TokenSource>,
     pub(super) ca: Option<PathBuf>,
-    pub(super) deadline: Duration,
+    pub(super) deadline: Option<Duration>,
     pub(super) watcher: Option<Watcher>,
 }
 
@@ -25,7 +25,7 @@ impl Options {
             server: server.into(),
             token: None,
             ca: None,
-            deadline: Duration::from_secs(30),
+            deadline: None,
             watcher: None,
         }
     }
@@ -33,11 +33,20 @@ impl Options {
     /// Sends this bearer token with every call.
     #[must_use]
     pub fn with_token(mut self, token: impl Into<String>) -> Self {
-        self.token = Some(token.into());
+        self.token = Some(TokenSource::Text(token.into()));
+        self
+    }
+
+    /// Sends the bearer token in this file instead, which is read again when a server refuses it.
+    #[must_use]
+    pub fn with_token_file(mut self, file: impl Into<PathBuf>) -> Self {
+        self.token = Some(TokenSource::File(file.into()));
         self
     }
 
     /// Uses TLS, and trusts only the authorities, or the self-signed certificate, in this PEM file.
+    ///
+    /// It is read again for each new connection.
     #[must_use]
     pub fn with_ca(mut self, file: impl Into<PathBuf>) -> Self {
         self.ca = Some(file.into());
@@ -47,9 +56,10 @@ impl Options {
     /// Gives up on an outage after this long instead of 30 seconds. Zero never tries again.
     ///
     /// The time runs from a failure until words arrive again, so it does not limit a read's length.
+    /// Only a deadline that is given here covers the first connection too.
     #[must_use]
     pub fn with_deadline(mut self, deadline: Duration) -> Self {
-        self.deadline = deadline;
+        self.deadline = Some(deadline);
         self
     }
 

@@ -3,16 +3,16 @@
 use std::fmt;
 use std::ops::{Bound, RangeBounds};
 use std::pin::Pin;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::task::{Context, Poll, ready};
 
 use futures_util::stream::{self, BoxStream, Stream, StreamExt, TryStreamExt};
 use tonic::{Status, Streaming};
 
 use super::Client;
-use super::channel::Service;
-use super::connection::Place;
+use super::connection::{Place, Service, Silence};
 use super::error::{Error, Result};
-use super::retry::Retry;
+use super::retry::{self, Retry};
 use crate::proto::{self, ReadRequest, ReadResponse};
 use crate::stream::{Generator, Layout, StreamId};
 
@@ -120,6 +120,10 @@ impl Read {
             let status = match messages.message().await {
                 Ok(Some(message)) => {
                     self.call = Some((messages, place));
+                    let is_heartbeat = message == ReadResponse::default();
+                    if is_heartbeat {
+                        continue;
+                    }
                     return self.accept(&message).map(Some);
                 }
                 Ok(None) => Status::unavailable("the read ended before its last word"),
@@ -127,7 +131,8 @@ impl Read {
             };
             let connection = place.connection.clone();
             drop((messages, place));
-            retry.failed(&self.client.0, &connection, status).await?;
+            let waited = Silence::before(&status);
+            (retry.failed(&self.client.0, &connection, status, waited)).await?;
         }
         Ok(None)
     }
@@ -151,12 +156,26 @@ impl Read {
             },
             offset: self.position,
             words: self.end.map_or(0, |end| end - self.position),
-            take_over: self.take_over,
-            variate: proto::Variate::Unspecified.into(),
+            ..Default::default()
         };
+        // A try whose answer is lost may have made us the stream's reader.
+        let may_be_ours = &AtomicBool::new(self.take_over);
         let call = |mut service: Service| {
-            let request = request.clone();
-            async move { service.read(request).await }
+            let take_over = may_be_ours.swap(true, Relaxed);
+            let request = ReadRequest {
+                take_over,
+                ..request.clone()
+            };
+            async move {
+                let reply = service.read(request).await;
+                if reply
+                    .as_ref()
+                    .is_err_and(|status| !retry::is_broken(status))
+                {
+                    may_be_ours.store(take_over, Relaxed);
+                }
+                reply
+            }
         };
         let call = retry.call(&self.client.0, call).await?;
         // The stream is ours now, and the server may not yet know when this call has broken.

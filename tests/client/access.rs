@@ -1,8 +1,10 @@
 //! Tokens and TLS.
 
+use std::time::Duration;
+
 use trueorbit::client::{Client, Error, Options};
 
-use crate::support::{Certificates, Server};
+use crate::support::{Certificates, PATIENCE, Server};
 use crate::{assert_says, check_rest, options};
 
 pub const TOKENS: &str = "physics token-of-physics-0001\nfinance token-of-finance-0002\n";
@@ -49,6 +51,9 @@ async fn each_mistake_with_tls_is_named_on_connecting() {
         (options(&secure).with_ca(&ours.key), "no certificate"),
         (options(&secure).with_ca("missing.pem"), "missing.pem"),
     ] {
-        assert_says(Client::connect(options).await.unwrap_err(), &[advice]);
+        // No deadline makes these wait.
+        let connecting = Client::connect(options.with_deadline(Duration::MAX));
+        let outcome = tokio::time::timeout(PATIENCE, connecting).await.unwrap();
+        assert_says(outcome.unwrap_err(), &[advice]);
     }
 }

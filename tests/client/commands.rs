@@ -130,6 +130,21 @@ fn read_resumes_after_a_restart() {
 }
 
 #[test]
+fn a_deadline_covers_the_first_connection() {
+    let mut server = Server::stopped(&[]);
+    let late = failure(&mut command(&server, "job pi --deadline 0.2"));
+    assert_says(late, &["cannot reach", "200ms"]);
+    let mut job = command(&server, "job pi --deadline 60");
+    std::thread::scope(|scope| {
+        let early = scope.spawn(|| run(&mut job).0);
+        std::thread::sleep(std::time::Duration::from_millis(500));
+        server.restart();
+        let family = early.join().unwrap();
+        assert_eq!(family, run(&mut command(&server, "job pi")).0);
+    });
+}
+
+#[test]
 fn a_live_reader_is_listed_and_leaves_quietly_when_its_pipe_closes() {
     let server = Server::start(&[]);
     assert_eq!(list(&server, "readers"), json!([]));

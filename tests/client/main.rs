@@ -8,17 +8,18 @@ mod access;
 mod blocking;
 mod certificates;
 mod commands;
-mod faults;
 mod jobs;
-mod proxies;
+mod outages;
 mod reading;
 mod replies;
-mod resuming;
 
 use trueorbit::client::{Client, Error, Options, Reader};
 use trueorbit::{Generator, StreamId};
 
 use support::{PATIENCE, Server};
+
+/// More words than the client and the sockets can hold, so a server is needed to finish them.
+const LONG: u64 = 1 << 22;
 
 /// Patient enough for a restart on a loaded machine.
 fn options(server: &Server) -> Options {
@@ -27,6 +28,11 @@ fn options(server: &Server) -> Options {
 
 async fn connect(server: &Server) -> Client {
     Client::connect(options(server)).await.unwrap()
+}
+
+/// Another server on the same ledger.
+fn replica_of(first: &Server) -> Server {
+    Server::start(&["--ledger", first.path("trueorbit.db").to_str().unwrap()])
 }
 
 /// The words as they are computed with no server.

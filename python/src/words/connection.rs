@@ -31,9 +31,12 @@ impl Connection {
         server: String,
         token: Option<String>,
         ca: Option<PathBuf>,
-        deadline: Duration,
+        deadline: Option<Duration>,
     ) -> PyResult<Self> {
-        let mut options = Options::new(server).with_deadline(deadline);
+        let mut options = Options::new(server);
+        if let Some(deadline) = deadline {
+            options = options.with_deadline(deadline);
+        }
         if let Some(token) = token {
             options = options.with_token(token);
         }

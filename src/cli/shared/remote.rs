@@ -3,10 +3,9 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Result, anyhow};
 
 use crate::client::{Client, Error, Options};
-use crate::text;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Server")]
@@ -24,7 +23,7 @@ pub(crate) struct Remote {
     #[arg(long, env = "TRUEORBIT_TOKEN", hide_env_values = true)]
     token: Option<String>,
 
-    /// A file that holds the token, used instead of --token
+    /// A file that holds the token, used instead of --token, and read again if that is refused
     #[arg(long, value_name = "FILE")]
     token_file: Option<PathBuf>,
 
@@ -33,32 +32,27 @@ pub(crate) struct Remote {
     #[arg(long, env = "TRUEORBIT_CA", value_name = "FILE")]
     ca: Option<std::ffi::OsString>,
 
-    /// How long to keep trying once a server that was up fails
-    #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = parse_seconds)]
+    /// How long to wait for a server that is down [default: 30, once it has been reached]
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
     #[arg(allow_negative_numbers = true)]
-    deadline: Duration,
+    deadline: Option<Duration>,
 }
 
 impl Remote {
     pub(crate) async fn connect(&self) -> Result<Client> {
-        let mut options = Options::new(&self.server).with_deadline(self.deadline);
-        if let Some(token) = self.token()? {
+        let mut options = Options::new(&self.server);
+        if let Some(deadline) = self.deadline {
+            options = options.with_deadline(deadline);
+        }
+        if let Some(file) = &self.token_file {
+            options = options.with_token_file(file);
+        } else if let Some(token) = self.token.as_ref().filter(|token| !token.is_empty()) {
             options = options.with_token(token);
         }
         if let Some(ca) = self.ca.as_ref().filter(|ca| !ca.is_empty()) {
             options = options.with_ca(ca);
         }
         Ok(Client::connect(options).await?)
-    }
-
-    fn token(&self) -> Result<Option<String>> {
-        let Some(file) = &self.token_file else {
-            return Ok(self.token.clone().filter(|token| !token.is_empty()));
-        };
-        let context = || format!("cannot read the token file {}", file.display());
-        let bytes = std::fs::read(file).with_context(context)?;
-        let token = text::decode(&bytes).map_err(|_| anyhow!("it is not UTF-8 or UTF-16"));
-        token.map(Some).with_context(context)
     }
 }
 

@@ -1,8 +1,9 @@
 //! The fault run: workers take jobs and read streams from two replicas, while the replicas,
 //! PostgreSQL and its synchronous standby are killed at random, and the standby is promoted.
+//! Replicas are also frozen, and the token and the authority are renewed.
 //!
-//! `FAULT_RUN_KILLS` sets its length, `FAULT_RUN_READERS` its load, and `FAULT_RUN_SEED` the order
-//! of the kills.
+//! `FAULT_RUN_FAULTS` sets its length, `FAULT_RUN_READERS` its load, and `FAULT_RUN_SEED` the order
+//! of the faults.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -12,10 +13,12 @@ use std::time::Duration;
 use futures_util::future::try_join_all;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
+use rustix::process::Signal;
 use tokio::time::sleep;
 use trueorbit::client::{Client, Job, Options};
 use trueorbit::{Family, Generator, StreamId};
 
+use super::renewal::Credentials;
 use crate::check;
 use crate::support::{PATIENCE, Postgres, Server, wait_until};
 
@@ -28,33 +31,32 @@ const ORBIT_EVERY: u64 = 8;
 const WORDS_A_SECOND: f64 = 50_000.0;
 const BETWEEN_ALLOCATIONS: Duration = Duration::from_millis(50);
 
-/// Of every so many rounds of kills, the last is a failover.
-const FAILOVER_EVERY: u64 = 4;
+/// Each so many rounds have a freeze, a renewal of each kind and a failover. The rest are kills.
+const CYCLE: u64 = 7;
 
 #[test]
 #[ignore = "needs PostgreSQL"]
-fn nothing_is_wrong_shared_or_lost_while_replicas_and_postgres_are_killed() {
+fn nothing_is_wrong_shared_or_lost_through_kills_freezes_and_renewals() {
     let mut cluster = Cluster::start();
     let runtime = tokio::runtime::Runtime::new().unwrap();
-    let run = Arc::new(Run::default());
-    let worker = |number| runtime.block_on(Worker::new(cluster.options(number), number, &run));
-    // All connect before any starts, as connecting does not wait for a busy server.
     let count = ALLOCATORS + setting("FAULT_RUN_READERS", 8);
-    let workers: Vec<_> = (0..count).map(worker).collect();
-    let workers = workers.into_iter().map(|one| runtime.spawn(one.run()));
-    let workers: Vec<_> = workers.collect();
+    let run = Arc::new(Run::new(count));
+    let worker = |number| runtime.block_on(Worker::new(cluster.options(number), number, &run));
+    let workers = Vec::from_iter((0..count).map(|number| runtime.spawn(worker(number).run())));
 
     let mut rng = Pcg64::seed_from_u64(setting("FAULT_RUN_SEED", 1));
-    let (goal, mut rounds) = (setting("FAULT_RUN_KILLS", 20), 0);
-    while cluster.kills.iter().sum::<u64>() < goal || cluster.kills.contains(&0) {
+    let (goal, mut rounds) = (setting("FAULT_RUN_FAULTS", 20), 0);
+    while cluster.faults() < goal || rounds < CYCLE || cluster.kills.contains(&0) {
         run.wait_for_allocations(rng.random_range(1..20));
         let failed = workers.iter().any(|worker| worker.is_finished());
         assert!(!failed, "a worker failed");
         rounds += 1;
-        if rounds % FAILOVER_EVERY == 0 {
-            cluster.fail_over(rng.random());
-        } else {
-            cluster.kill_and_restart(rng.random());
+        match rounds % CYCLE {
+            2 => cluster.renew_token(rng.random()),
+            4 => cluster.renew_authority(rng.random_range(0..2)),
+            6 => cluster.freeze(rng.random_range(0..2), &run),
+            0 => cluster.fail_over(rng.random()),
+            _ => cluster.kill_and_restart(rng.random()),
         }
     }
     run.wait_for_allocations(1);
@@ -70,9 +72,13 @@ fn nothing_is_wrong_shared_or_lost_while_replicas_and_postgres_are_killed() {
     let [first, second, primary, standby] = cluster.kills;
     println!(
         "{} words checked, {families} families issued; the replicas were killed {first} and \
-         {second} times, the primary {primary} and the standby {standby}; {} promotions",
+         {second} times, the primary {primary} and the standby {standby}; {} promotions, \
+         {} freezes and {} renewals; {} faults in all",
         readers.iter().map(|reader| reader.words).sum::<u64>(),
-        rounds / FAILOVER_EVERY,
+        rounds / CYCLE,
+        cluster.freezes,
+        cluster.renewals,
+        cluster.faults(),
     );
 }
 
@@ -105,6 +111,9 @@ struct Cluster {
     standby: Postgres,
     /// Of each replica, the primary and the standby.
     kills: [u64; 4],
+    freezes: u64,
+    renewals: u64,
+    credentials: Credentials,
 }
 
 impl Cluster {
@@ -114,18 +123,60 @@ impl Cluster {
         let standby = primary.standby(&settings);
         let url = Postgres::url_of(&[primary.address(), standby.address()]);
         let flags = ["--ledger", &url, "--ledger-wait", "60"];
+        let credentials = Credentials::new();
         Cluster {
-            replicas: [Server::start(&flags), Server::start(&flags)],
+            replicas: [credentials.server(&flags), credentials.server(&flags)],
             primary,
             standby,
             kills: [0; 4],
+            freezes: 0,
+            renewals: 0,
+            credentials,
         }
+    }
+
+    fn faults(&self) -> u64 {
+        self.kills.iter().sum::<u64>() + self.freezes + self.renewals
     }
 
     /// Half of the workers try each replica first.
     fn options(&self, worker: u64) -> Options {
         let address = |turn| self.replicas[(worker + turn) as usize % 2].address();
-        Options::new(format!("{},{}", address(0), address(1))).with_deadline(5 * PATIENCE)
+        let replicas = format!("{},{}", address(0), address(1));
+        self.credentials
+            .options(replicas)
+            .with_deadline(5 * PATIENCE)
+    }
+
+    /// Until every worker has got on without the replica, which then wakes to their old calls.
+    fn freeze(&mut self, replica: usize, run: &Run) {
+        self.freezes += 1;
+        self.replicas[replica].signal(Signal::STOP);
+        run.wait_for_each_workers_next_job();
+        self.replicas[replica].signal(Signal::CONT);
+    }
+
+    /// The old token is revoked before or after the workers' file has the new one.
+    fn renew_token(&mut self, revoke_first: bool) {
+        self.renewals += 1;
+        self.credentials.draw_token();
+        if !revoke_first {
+            self.credentials.give_token_to_clients();
+        }
+        self.credentials.give_token_to_servers(&self.replicas);
+        if revoke_first {
+            self.credentials.give_token_to_clients();
+        }
+    }
+
+    /// A replica is killed before the workers' file is whole, so that they connect again.
+    fn renew_authority(&mut self, victim: usize) {
+        self.renewals += 1;
+        self.credentials.draw_authority();
+        self.credentials.give_certificate_to_servers(&self.replicas);
+        self.kill(victim);
+        self.credentials.give_authority_to_clients();
+        self.replicas[victim].restart();
     }
 
     fn kill(&mut self, victim: usize) {
@@ -182,17 +233,44 @@ const PRIMARY: usize = 2;
 const STANDBY: usize = 3;
 
 /// What the workers share with the killer.
-#[derive(Default)]
 struct Run {
-    allocations: AtomicU64,
+    /// How many each worker has been given.
+    allocations: Vec<AtomicU64>,
+    /// When this rises, readers use up what is buffered, and so come to need their replica.
+    hurries: AtomicU64,
     stopped: AtomicBool,
 }
 
 impl Run {
+    fn new(workers: u64) -> Self {
+        Run {
+            allocations: (0..workers).map(|_| AtomicU64::new(0)).collect(),
+            hurries: AtomicU64::new(0),
+            stopped: AtomicBool::new(false),
+        }
+    }
+
+    fn made(&self) -> impl Iterator<Item = u64> {
+        (self.allocations.iter()).map(|count| count.load(Ordering::SeqCst))
+    }
+
     fn wait_for_allocations(&self, count: u64) {
-        let made = || self.allocations.load(Ordering::Relaxed);
-        let goal = made() + count;
-        wait_until("allocations are under way", || made() >= goal);
+        let goal = self.made().sum::<u64>() + count;
+        wait_until("allocations are under way", || {
+            self.made().sum::<u64>() >= goal
+        });
+    }
+
+    fn wait_for_each_workers_next_job(&self) {
+        let before = Vec::from_iter(self.made());
+        self.hurries.fetch_add(1, Ordering::SeqCst);
+        wait_until("each worker goes on", || {
+            self.made().zip(&before).all(|(now, &before)| now > before)
+        });
+    }
+
+    fn hurries(&self) -> u64 {
+        self.hurries.load(Ordering::SeqCst)
     }
 
     fn is_stopped(&self) -> bool {
@@ -207,6 +285,8 @@ struct Worker {
     /// Each family that was acknowledged, with its job's name or an empty one.
     answers: Vec<(String, Family)>,
     words: u64,
+    /// Those of the run, when the present job was asked for.
+    hurries: u64,
 }
 
 impl Worker {
@@ -217,12 +297,14 @@ impl Worker {
             run: run.clone(),
             answers: Vec::new(),
             words: 0,
+            hurries: 0,
         }
     }
 
     async fn run(mut self) -> Self {
         let mut rng = Pcg64::seed_from_u64(self.number);
         while !self.run.is_stopped() {
+            self.hurries = self.run.hurries();
             let job = self.take_job(rng.random_ratio(3, 4)).await;
             if self.number < ALLOCATORS {
                 sleep(BETWEEN_ALLOCATIONS).await;
@@ -249,25 +331,25 @@ impl Worker {
             None => self.client.allocate().await.unwrap(),
         };
         self.answers.push((name.unwrap_or_default(), job.family()));
-        self.run.allocations.fetch_add(1, Ordering::Relaxed);
+        self.run.allocations[self.number as usize].fetch_add(1, Ordering::SeqCst);
         job
     }
 
-    /// Once the run stops, this reads on at full speed past what was buffered before the last kill.
+    /// At a freeze or the end, this reads at full speed past what was buffered, and then stops.
     async fn read(&mut self, id: StreamId, start: u64, words: u64) {
         let mut reader = self.client.read(id, start..start + words);
         let mut generator = Generator::new(id);
         generator.seek(start).unwrap();
-        let mut after_stop = 0;
+        let mut hurried = 0;
         while let Some(chunk) = reader.chunk().await.unwrap() {
             check(&mut generator, &chunk);
             self.words += chunk.len() as u64;
-            if !self.run.is_stopped() {
+            if self.hurries == self.run.hurries() && !self.run.is_stopped() {
                 sleep(Duration::from_secs_f64(chunk.len() as f64 / WORDS_A_SECOND)).await;
                 continue;
             }
-            after_stop += chunk.len();
-            if after_stop > 1 << 20 {
+            hurried += chunk.len();
+            if hurried > 1 << 20 {
                 return;
             }
         }

@@ -1,57 +1,79 @@
 //! From an address as typed to the settings of a connection.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use hyper::Uri;
-use hyper::header::HeaderValue;
 use rustls::pki_types::ServerName;
 use tokio_rustls::TlsConnector;
 
-use super::Options;
-use super::error::{Error, Result};
+use super::credentials::{Renewable, Token};
 use super::socket::Watcher;
+use crate::client::Options;
+use crate::client::error::{Error, Result};
 use crate::text::quote;
 use crate::trust::{self, Authorities, Check};
 
+const DEFAULT_DEADLINE: Duration = Duration::from_secs(30);
+
 /// All that it takes to connect to one replica.
-#[derive(Clone)]
-pub(super) struct Endpoint {
-    pub(super) uri: Uri,
-    pub(super) tls: Option<(TlsConnector, ServerName<'static>)>,
-    pub(super) bearer: Option<HeaderValue>,
-    pub(super) watcher: Option<Watcher>,
+pub struct Endpoint {
+    pub uri: Uri,
+    tls: Option<(Arc<Renewable<Authorities>>, ServerName<'static>)>,
+    pub token: Option<Arc<Token>>,
+    pub deadline: Duration,
+    pub watcher: Option<Watcher>,
 }
 
+/// The way to start TLS, and the name that the server's certificate must have.
+pub type Tls = (TlsConnector, ServerName<'static>);
+
 impl Endpoint {
-    pub(super) fn host(&self) -> &str {
+    pub fn host(&self) -> &str {
         host(&self.uri)
     }
 
-    pub(super) fn port(&self) -> u16 {
+    pub fn port(&self) -> u16 {
         self.uri.port_u16().expect("it was checked")
+    }
+
+    /// With the authorities as they are now.
+    pub async fn tls(&self) -> Option<Tls> {
+        let (authorities, name) = self.tls.as_ref()?;
+        authorities.renew().await;
+        let mut config = trust::client_config(Check::ChainAndName(authorities.get()), None);
+        config.alpn_protocols = vec![b"h2".to_vec()];
+        Some((Arc::new(config).into(), name.clone()))
     }
 }
 
-/// One endpoint for each address.
-pub(super) fn parse_all(options: &Options) -> Result<Vec<Endpoint>> {
-    let ca = (options
-        .ca
-        .as_deref()
-        .map(Authorities::from_file)
-        .transpose())
-    .map_err(|why| Error::Invalid(format!("cannot use the CA file: {why}")))?;
-    let bearer = options.token.as_deref().map(bearer).transpose()?;
-    let endpoint = |address: &str| {
-        let uri = parse(address.trim(), ca.is_some())?;
-        let is_secure = uri.scheme_str() == Some("https");
-        Ok(Endpoint {
-            tls: is_secure.then(|| tls(host(&uri), ca.clone())).transpose()?,
-            uri,
-            bearer: bearer.clone(),
-            watcher: options.watcher,
-        })
+/// One endpoint for each address. They share their token and their authorities.
+pub async fn parse_all(options: &Options) -> Result<Vec<Arc<Endpoint>>> {
+    let uris = (options.server.split(','))
+        .map(|address| parse(address.trim(), options.ca.is_some()))
+        .collect::<Result<Vec<_>>>()?;
+    let is_secure = |uri: &Uri| uri.scheme_str() == Some("https");
+    let authorities = match uris.iter().any(is_secure) {
+        true => Some(Arc::new(
+            Renewable::authorities(options.ca.as_deref()).await?,
+        )),
+        false => None,
     };
-    options.server.split(',').map(endpoint).collect()
+    let token = match &options.token {
+        Some(source) => Some(Arc::new(Token::open(source).await?)),
+        None => None,
+    };
+    let endpoint = |uri: Uri| {
+        let name = is_secure(&uri).then(|| server_name(host(&uri)));
+        Ok(Arc::new(Endpoint {
+            tls: authorities.clone().zip(name.transpose()?),
+            uri,
+            token: token.clone(),
+            deadline: options.deadline.unwrap_or(DEFAULT_DEADLINE),
+            watcher: options.watcher,
+        }))
+    };
+    uris.into_iter().map(endpoint).collect()
 }
 
 fn parse(address: &str, has_ca: bool) -> Result<Uri> {
@@ -86,33 +108,13 @@ fn host(uri: &Uri) -> &str {
     uri.host().unwrap_or_default().trim_matches(['[', ']'])
 }
 
-fn tls(host: &str, ca: Option<Authorities>) -> Result<(TlsConnector, ServerName<'static>)> {
-    let name = ServerName::try_from(host.to_owned()).map_err(|_| {
+fn server_name(host: &str) -> Result<ServerName<'static>> {
+    ServerName::try_from(host.to_owned()).map_err(|_| {
         Error::Invalid(format!(
             "no certificate can name the host {}: use its DNS name or its address",
             quote(host)
         ))
-    })?;
-    let authorities = ca
-        .map_or_else(Authorities::system, Ok)
-        .map_err(Error::Invalid)?;
-    let mut config = trust::client_config(Check::ChainAndName(authorities), None);
-    config.alpn_protocols = vec![b"h2".to_vec()];
-    Ok((Arc::new(config).into(), name))
-}
-
-fn bearer(token: &str) -> Result<HeaderValue> {
-    // A token that was read from a file ends in a newline.
-    let token = token.trim();
-    if token.is_empty() || !token.bytes().all(|byte| byte.is_ascii_graphic()) {
-        return Err(Error::Invalid(
-            "the token is not one word of visible ASCII: give it without the client's name".into(),
-        ));
-    }
-    let mut header: HeaderValue =
-        (format!("Bearer {token}").parse()).expect("visible ASCII fits a header");
-    header.set_sensitive(true);
-    Ok(header)
+    })
 }
 
 #[cfg(test)]

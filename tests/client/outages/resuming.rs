@@ -2,15 +2,11 @@
 
 use std::time::Duration;
 
-use tokio::io::{AsyncReadExt, copy};
-use tokio::net::{TcpListener, TcpStream};
 use trueorbit::client::{Client, Error, Options};
 
+use super::links::{Link, relay};
 use crate::support::{PATIENCE, Server};
-use crate::{assert_says, check_rest, connect, options};
-
-/// More than the client and the sockets can hold, so the server must come back to finish it.
-const LONG: u64 = 1 << 22;
+use crate::{LONG, assert_says, check_rest, connect, options, replica_of};
 
 #[tokio::test(flavor = "multi_thread")]
 async fn a_read_waits_for_a_killed_server() {
@@ -28,7 +24,7 @@ async fn a_read_waits_for_a_killed_server() {
 #[tokio::test(flavor = "multi_thread")]
 async fn a_read_moves_to_another_replica_when_its_own_stops() {
     let mut first = Server::start(&[]);
-    let second = Server::start(&["--ledger", first.path("trueorbit.db").to_str().unwrap()]);
+    let second = replica_of(&first);
     let replicas = Options::new(format!("{},{}", first.address(), second.address()));
     let client = Client::connect(replicas).await.unwrap();
     let mut reader = client.read(client.job("pi").await.unwrap().chain(3).unwrap(), 0..LONG);
@@ -43,25 +39,8 @@ async fn a_read_moves_to_another_replica_when_its_own_stops() {
 #[tokio::test(flavor = "multi_thread")]
 async fn a_read_resumes_after_connections_are_cut_inside_messages() {
     let server = Server::start(&[]);
-    let proxy = TcpListener::bind("127.0.0.1:0").await.unwrap();
-    let through_proxy = Options::new(proxy.local_addr().unwrap().to_string());
-    let address = server.address();
-    tokio::spawn(async move {
-        let mut left_open = Vec::new();
-        for bytes in (50_001..).step_by(1237).take(200) {
-            let (mut near, _) = proxy.accept().await.unwrap();
-            let mut far = TcpStream::connect(address).await.unwrap();
-            let ((mut from_client, mut to_client), (from_server, mut to_server)) =
-                (near.split(), far.split());
-            let mut from_server = from_server.take(bytes);
-            tokio::select! {
-                _ = copy(&mut from_client, &mut to_server) => {}
-                _ = copy(&mut from_server, &mut to_client) => {}
-            }
-            left_open.push(far);
-        }
-    });
-
+    let proxy = relay(server.address(), |index| Link::Cut(50_001 + 1237 * index)).await;
+    let through_proxy = Options::new(proxy.to_string());
     let client = Client::connect(through_proxy.with_deadline(PATIENCE));
     let client = client.await.unwrap();
     let job = client.job("pi").await.unwrap();

@@ -1,80 +1,21 @@
 //! Through a real nginx, and among replicas that are full.
 
-use std::fs;
-use std::net::TcpStream;
-use std::process::{Child, Command};
 use std::time::Duration;
 
 use futures_util::future::join_all;
 use trueorbit::client::{Client, Error, Options};
 
+use super::links::Nginx;
 use crate::certificates::Maker;
-use crate::support::{PATIENCE, Port, Server, wait_until};
-use crate::{assert_says, check_rest, connect, options};
-
-/// nginx in front of a server, as `docs/deployment.md` sets it up.
-struct Nginx {
-    process: Child,
-    port: Port,
-    _folder: tempfile::TempDir,
-}
-
-impl Nginx {
-    /// `listen` has options for that directive, and `settings` has whole directives.
-    fn start(server: &Server, listen: &str, settings: &str) -> Self {
-        let (port, folder) = (Port::reserve(), tempfile::tempdir().unwrap());
-        let (front, back) = (port.address(), server.address());
-        let paths = ["client_body", "fastcgi", "proxy", "scgi", "uwsgi"]
-            .map(|kind| format!("{kind}_temp_path {kind};"))
-            .concat();
-        let config = format!(
-            "daemon off; master_process off; pid nginx.pid;
-             events {{ worker_connections 1000; }}
-             http {{
-                 access_log off; {paths}
-                 server {{
-                     listen {front} http2 {listen}; {settings}
-                     location / {{ grpc_pass grpc://{back}; grpc_read_timeout 1h; }}
-                 }}
-             }}"
-        );
-        fs::write(folder.path().join("nginx.conf"), config).unwrap();
-        // Only root has its folder on the path.
-        let process = Command::new("nginx")
-            .env("PATH", std::env::var("PATH").unwrap() + ":/usr/sbin")
-            .args(["-e", "error.log", "-c", "nginx.conf", "-p"])
-            .arg(folder.path())
-            .spawn()
-            .expect("nginx should be installed");
-        let nginx = Self {
-            process,
-            port,
-            _folder: folder,
-        };
-        wait_until("nginx listens", || TcpStream::connect(front).is_ok());
-        nginx
-    }
-
-    /// With no second try, so that a call which waits for a place is an error.
-    fn options(&self) -> Options {
-        Options::new(format!("localhost:{}", self.port.address().port()))
-            .with_deadline(Duration::ZERO)
-    }
-}
-
-impl Drop for Nginx {
-    fn drop(&mut self) {
-        self.process.kill().unwrap();
-        self.process.wait().unwrap();
-    }
-}
+use crate::support::{PATIENCE, Server};
+use crate::{assert_says, check_rest, connect, options, replica_of};
 
 #[tokio::test(flavor = "multi_thread")]
 #[ignore = "needs nginx"]
 async fn streams_past_a_proxys_limit_go_on_more_connections() {
     for (settings, count) in [("", 140), ("http2_max_concurrent_streams 3;", 20)] {
         let server = Server::start(&[]);
-        let nginx = Nginx::start(&server, "", settings);
+        let nginx = Nginx::start(server.address(), "", settings);
         let client = Client::connect(nginx.options()).await.unwrap();
         let job = client.job("pi").await.unwrap();
         // Each is longer than its window, so it stays open.
@@ -100,7 +41,7 @@ async fn a_proxy_may_end_tls_and_close_connections_and_its_server_may_restart() 
          keepalive_requests 5;"
     );
     let mut server = Server::start(&[]);
-    let nginx = Nginx::start(&server, "ssl", &settings);
+    let nginx = Nginx::start(server.address(), "ssl", &settings);
     let client = Client::connect(nginx.options().with_ca(ca).with_deadline(PATIENCE));
     let client = client.await.unwrap();
     for job in join_all((0..20).map(|_| client.job("pi"))).await {
@@ -118,7 +59,7 @@ async fn a_proxy_may_end_tls_and_close_connections_and_its_server_may_restart() 
 /// A replica with these flags, an idle one, and a client that lists them in that order.
 async fn beside_an_idle_replica(flags: &[&str]) -> ([Server; 2], Client, Options) {
     let first = Server::start(flags);
-    let second = Server::start(&["--ledger", first.path("trueorbit.db").to_str().unwrap()]);
+    let second = replica_of(&first);
     let both = Options::new(format!("{},{}", first.address(), second.address()));
     let earlier = connect(&first).await;
     ([first, second], earlier, both)

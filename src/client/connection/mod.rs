@@ -1,4 +1,15 @@
 //! The connection in use, and the move to another when it is full or fails.
+//!
+//! [`dial`] goes from an [`endpoint`] and its [`credentials`] to a [`socket`], and makes that a
+//! [`channel`]. Calls leave by its [`sender`], and are watched for [`silence`].
+
+mod channel;
+mod credentials;
+mod dial;
+mod endpoint;
+mod sender;
+mod silence;
+mod socket;
 
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Duration;
@@ -7,76 +18,72 @@ use futures_util::future::{BoxFuture, FutureExt, Shared, ready};
 use tokio::sync::OwnedSemaphorePermit;
 use tonic::Status;
 
-use super::Options;
-use super::channel::{Channel, Failure, Service};
-use super::endpoint::{self, Endpoint};
-use super::error::{Error, Result};
+pub use channel::Service;
+pub use credentials::TokenSource;
+pub use silence::Silence;
+pub use socket::Watcher;
 
-pub(super) struct Connections {
+use super::Options;
+use super::error::Result;
+use channel::Channel;
+use credentials::Token;
+use endpoint::Endpoint;
+
+pub struct Connections {
     server: String,
-    replicas: Vec<Endpoint>,
-    deadline: Duration,
+    replicas: Vec<Arc<Endpoint>>,
     /// Locked only to copy or swap it, never over an `.await`.
     current: Mutex<Arc<Connection>>,
 }
 
 /// A connection to one replica, which is made when it is first awaited.
-pub(super) struct Connection {
-    replica: usize,
+pub struct Connection {
+    /// Counts through the replicas, round after round. Each round starts at a host's next address.
+    turn: usize,
     channel: Shared<BoxFuture<'static, std::result::Result<Channel, Status>>>,
 }
 
 /// A call's place on a connection, until it is dropped.
-pub(super) struct Place {
-    pub(super) connection: Arc<Connection>,
+pub struct Place {
+    pub connection: Arc<Connection>,
     _permit: OwnedSemaphorePermit,
 }
 
 impl Connections {
-    /// Tries each replica once, so that a wrong address or CA is reported at once.
-    pub(super) async fn open(options: Options) -> Result<Self> {
-        let replicas = endpoint::parse_all(&options)?;
-        let mut failures = Vec::new();
-        for (replica, endpoint) in replicas.iter().enumerate() {
-            match Channel::open(endpoint.clone()).await {
-                Err(Failure { cause, advice }) => {
-                    let address = endpoint.uri.authority().expect("it was checked");
-                    let advice = advice.map_or(String::new(), |advice| format!(": {advice}"));
-                    failures.push(format!("cannot reach {address}: {cause}{advice}"));
-                }
-                Ok(channel) => {
-                    let channel = ready(Ok(channel)).boxed().shared();
-                    return Ok(Connections {
-                        current: Mutex::new(Arc::new(Connection { replica, channel })),
-                        server: options.server,
-                        deadline: options.deadline,
-                        replicas,
-                    });
-                }
-            }
-        }
-        Err(Error::Unavailable(failures.join("; ")))
+    pub async fn open(options: Options) -> Result<Self> {
+        let replicas = endpoint::parse_all(&options).await?;
+        let (turn, channel) = dial::first(&replicas, options.deadline).await?;
+        let channel = ready(Ok(channel)).boxed().shared();
+        Ok(Connections {
+            current: Mutex::new(Arc::new(Connection { turn, channel })),
+            server: options.server,
+            replicas,
+        })
     }
 
     /// The addresses, as they were given.
-    pub(super) fn server(&self) -> &str {
+    pub fn server(&self) -> &str {
         &self.server
     }
 
-    pub(super) fn replicas(&self) -> usize {
+    pub fn replicas(&self) -> usize {
         self.replicas.len()
     }
 
-    pub(super) fn deadline(&self) -> Duration {
-        self.deadline
+    pub fn deadline(&self) -> Duration {
+        self.replicas[0].deadline
     }
 
-    pub(super) fn current(&self) -> Arc<Connection> {
+    pub fn token(&self) -> Option<&Token> {
+        self.replicas[0].token.as_deref()
+    }
+
+    pub fn current(&self) -> Arc<Connection> {
         self.lock().clone()
     }
 
     /// A place on `connection`, which is changed for a new one while it is full.
-    pub(super) async fn enter(
+    pub async fn enter(
         &self,
         connection: &mut Arc<Connection>,
     ) -> std::result::Result<(Service, Place), Status> {
@@ -102,13 +109,10 @@ impl Connections {
     /// Sends later calls to the next replica, unless another call has already seen to that.
     ///
     /// With one address this is still a new connection, so a load balancer can choose again.
-    pub(super) fn leave(&self, failed: &Arc<Connection>) {
-        let next = (failed.replica + 1) % self.replicas.len();
+    pub fn leave(&self, failed: &Arc<Connection>) {
         let mut current = self.lock();
-        if Arc::ptr_eq(&current, failed)
-            || (current.replica == failed.replica && next != failed.replica)
-        {
-            *current = self.connect_to(next);
+        if current.turn == failed.turn {
+            *current = self.connect_to(failed.turn + 1);
         }
     }
 
@@ -116,22 +120,23 @@ impl Connections {
     fn renew(&self, spent: &mut Arc<Connection>) {
         let mut current = self.lock();
         if Arc::ptr_eq(&current, spent) {
-            *current = self.connect_to(spent.replica);
+            *current = self.connect_to(spent.turn);
         }
         *spent = current.clone();
     }
 
-    fn connect_to(&self, replica: usize) -> Arc<Connection> {
-        let endpoint = self.replicas[replica].clone();
+    fn connect_to(&self, turn: usize) -> Arc<Connection> {
+        let endpoint = self.replicas[turn % self.replicas()].clone();
+        let round = turn / self.replicas();
         // A task of its own, as the call that starts it may not be polled again for a long time.
         let opening = async move {
-            let opened = tokio::spawn(Channel::open(endpoint)).await;
-            opened
+            let dialling = async move { dial::replica(&endpoint, round, endpoint.deadline).await };
+            (tokio::spawn(dialling).await)
                 .map_err(|error| Status::unavailable(error.to_string()))?
                 .map_err(|failure| Status::unavailable(failure.cause))
         };
         let channel = opening.boxed().shared();
-        Arc::new(Connection { replica, channel })
+        Arc::new(Connection { turn, channel })
     }
 
     fn lock(&self) -> MutexGuard<'_, Arc<Connection>> {
