@@ -21,10 +21,10 @@ double ten_doubles(trueorbit::engine &rng) {
     return sum;
 }
 
-// An odd step, modulo the number of tasks, meets every task once.
-template <class Work> way for_tasks(std::uint64_t step, Work work) {
+// The tasks come in order with a factor of 1, and scattered with a large one.
+template <class Work> way for_tasks(std::uint64_t factor, Work work) {
     return drawing([=, task = std::uint64_t{0}](trueorbit::engine &rng) mutable {
-        task = (task + step) % (std::uint64_t{1} << 48);
+        task = (task * factor + 1) % (std::uint64_t{1} << 48);
         return work(rng, task);
     });
 }
@@ -32,7 +32,7 @@ template <class Work> way for_tasks(std::uint64_t step, Work work) {
 } // namespace
 
 int main() {
-    constexpr std::uint64_t far = 0x9e3779b97f4b;
+    constexpr std::uint64_t far = 0x9e3779b97f4d;
     const trueorbit::job job("c487b7a416fb68039b8b431d");
     const auto moved = [](trueorbit::engine &rng, std::uint64_t task) {
         rng.set_task(task);
@@ -52,6 +52,8 @@ int main() {
         {"`uniform()`", many, drawing([](auto &rng) { return rng.uniform(); })},
         {"`normal()`", many, drawing([](auto &rng) { return rng.normal(); })},
         {"`below(6)`", many, drawing([](auto &rng) { return static_cast<int>(rng.below(6)); })},
+        {"`poisson(4)`", many, drawing([](auto &rng) { return static_cast<int>(rng.poisson(4)); })},
+        {"`gamma(2.5)`", many, drawing([](auto &rng) { return rng.gamma(2.5); })},
         {"The next task and ten doubles", few, for_tasks(1, moved)},
         {"Any task and ten doubles", few, for_tasks(far, moved)},
         {"A new engine and ten doubles", few, for_tasks(far, opened)},
