@@ -12,9 +12,6 @@ include(CMakePackageConfigHelpers)
 include(GNUInstallDirs)
 include(cmake/object.cmake)
 include(cmake/trueorbit-fortran.cmake)
-# It appends to these, and a project that takes this folder in may have its own.
-unset(bindings)
-unset(procedures)
 include(fortran/generate.cmake)
 
 # Another project may take this folder in, so each target's own name has our prefix.

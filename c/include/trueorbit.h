@@ -2,8 +2,8 @@
  *
  * Each function that can fail returns a status, and then leaves its generator where it was. A null
  * pointer is such a failure, unless a comment gives it a meaning. A generator serves one thread at
- * a time. No call leaves a thread, a socket or a signal handler behind, and the values are the same
- * in any rounding mode. */
+ * a time. No call leaves a socket or a signal handler behind, nor any thread but a name's look-up
+ * that outlasts its deadline. The values are the same in any floating-point mode. */
 #ifndef TRUEORBIT_H
 #define TRUEORBIT_H
 
@@ -122,8 +122,7 @@ trueorbit_status trueorbit_fill_poisson(trueorbit_rng *rng, double mean, int64_t
 trueorbit_status trueorbit_fill_binomial(trueorbit_rng *rng, int64_t trials, double probability,
                                          int64_t *out, size_t count);
 
-/* `mean` and `sigma` are those of the logarithm. */
-trueorbit_status trueorbit_fill_lognormal(trueorbit_rng *rng, double mean, double sigma,
+trueorbit_status trueorbit_fill_lognormal(trueorbit_rng *rng, double log_mean, double log_sigma,
                                           double *out, size_t count);
 trueorbit_status trueorbit_fill_gamma(trueorbit_rng *rng, double shape, double scale, double *out,
                                       size_t count);

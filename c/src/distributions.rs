@@ -11,7 +11,9 @@ use crate::status::{Status, guard};
 
 /// C's counts and indices are `int64_t`, and the core reports a negative one as such.
 macro_rules! fills {
-    ($($name:ident($($parameter:ident: $type:ty),*) = $fill:ident($($passed:expr),*) -> $value:ty;)*) => {$(
+    ($(
+        $name:ident($($parameter:ident: $type:ty),*) = $fill:ident($($passed:expr),*) -> $value:ty;
+    )*) => {$(
         #[unsafe(no_mangle)]
         extern "C" fn $name(
             rng: Option<&mut Rng>,

@@ -36,7 +36,7 @@ void comes_each_way(const known_sample *sample, Single single, Fill fill, Parame
 #define EACH_WAY(name, ...) comes_each_way(sample, METHOD(name), METHOD(fill_##name), __VA_ARGS__)
 
 void choices_come(const known_sample *sample) {
-    const trueorbit::weights weights({sample->real, sample->parameters});
+    const trueorbit::weight_table weights({sample->real, sample->parameters});
     comes<std::int64_t>(sample, [&](engine &rng, auto &out) {
         out[0] = rng.choice(weights);
         rng.fill_choice(weights, out.data() + 1, out.size() - 1);
@@ -73,8 +73,9 @@ void sample_comes(const known_sample *sample) {
             rng.shuffle(out);
         });
     default:
-        return comes<std::int64_t>(
-            sample, [&](engine &rng, auto &out) { rng.fill_distinct(k[0], out.data(), out.size()); });
+        return comes<std::int64_t>(sample, [&](engine &rng, auto &out) {
+            rng.fill_distinct(k[0], out.data(), out.size());
+        });
     }
 }
 
@@ -103,7 +104,8 @@ void parameters_may_be_lists_and_whole_numbers() {
     CHECK(k[0] == 0 && k[1] == 5);
     rng.fill_poisson(0, k.data(), 2);
     CHECK(k[0] == 0 && k[1] == 0);
-    CHECK(rng.choice({0, 0, 3}) == 2 && rng.choice(trueorbit::weights(std::vector{0.0, 1.0})) == 1);
+    CHECK(rng.choice({0, 0, 3}) == 2);
+    CHECK(rng.choice(trueorbit::weight_table(std::vector{0.0, 1.0})) == 1);
     CHECK(rng.multivariate_normal({{1, 2}, {0, 0, 0, 0}}) == (std::vector{1.0, 2.0}));
 }
 
@@ -124,7 +126,7 @@ void a_failure_takes_no_words_and_moves_no_item() {
     THROWS(rng.poisson(-1), TRUEORBIT_INVALID, "mean -1");
     THROWS(rng.fill_gamma(x, 1, x.data(), 5), TRUEORBIT_INVALID, "shape[2] -3");
     THROWS(rng.fill_gamma(std::vector<double>(), 1, x.data(), 5), TRUEORBIT_INVALID, "shape");
-    THROWS(trueorbit::weights(x), TRUEORBIT_INVALID, "weights[2] -3");
+    THROWS(trueorbit::weight_table(x), TRUEORBIT_INVALID, "weights[2] -3");
     THROWS(rng.shuffle(x), TRUEORBIT_OUT_OF_RANGE, "past the end");
     CHECK(rng.position() == CHAIN_END - 5 && x == before);
 }

@@ -1,6 +1,5 @@
 // What large programs do to a library: their macros, their flags, which CMakeLists.txt sets, and
 // calls before main, after it, and while a thread ends. The server is that of jobs.c.
-#include <array>
 #include <sstream>
 
 #include <pthread.h>
@@ -10,8 +9,11 @@
 #define max(a, b) (a > b ? a : b)
 #define check(condition) (void)(condition)
 // NOLINTEND(bugprone-macro-parentheses)
+#define beta 1
+#define gamma 2
+#define sigma 3
 #include <trueorbit.hpp>
-static_assert(min(1, 2) + max(1, 2) == 3, "the macros are the program's again");
+static_assert(min(beta, gamma) + max(beta, gamma) == sigma, "the macros are the program's again");
 #undef check
 
 #include "support.h"
@@ -31,7 +33,7 @@ void everything_works() {
             CHECK(rng.normal() == normal);
         }
         rng.set_task(3);
-        CHECK(rng.below(6) < 6);
+        CHECK(rng.below(6) < 6 && rng.poisson(1000) > 0);
     }
     FAILS(trueorbit_seek(nullptr, 0), TRUEORBIT_INVALID, "null pointer");
     const char *pi = getenv("PI_FAMILY");

@@ -24,6 +24,8 @@ namespace trueorbit {
 // A stream and a position in it: a uniform random bit generator, for <random> and std::shuffle.
 // Single draws, in any mix, give what the fills give at the same positions.
 class engine {
+    template <class T> using numbers = detail::numbers<T>;
+
 public:
     using result_type = std::uint32_t;
 
@@ -126,7 +128,7 @@ public:
     }
     double beta(double a, double b) { return one<double>(TRUEORBIT_DRAW_BETA, a, b); }
     // An index from 0.
-    std::int64_t choice(const weights &among) {
+    std::int64_t choice(const weight_table &among) {
         std::int64_t index = 0;
         fill_choice(among, &index, 1);
         return index;
@@ -137,7 +139,7 @@ public:
         return vector;
     }
 
-    // Each parameter is one number, or n of them.
+    // Each parameter is one number, or n of them: a contiguous range, or {pointer, n}.
     void fill_uniform(numbers<double> low, numbers<double> high, double *out, std::size_t n) {
         many(TRUEORBIT_DRAW_UNIFORM, out, n, low, high);
     }
@@ -168,7 +170,7 @@ public:
         many(TRUEORBIT_DRAW_BETA, out, n, a, b);
     }
 
-    void fill_choice(const weights &among, std::int64_t *out, std::size_t n) {
+    void fill_choice(const weight_table &among, std::int64_t *out, std::size_t n) {
         advance(trueorbit_fill_choice, among.prepared_.get(), out, n);
     }
     // n counts doubles, so it is a multiple of the dimension: one vector follows another.
@@ -183,11 +185,11 @@ public:
     // Unlike std::shuffle, it gives the same order everywhere. Items may need their constructors,
     // so the library shuffles their indices, and the items follow each cycle of those.
     template <class Iterator> void shuffle(Iterator first, Iterator last) {
-        using index = typename std::iterator_traits<Iterator>::difference_type;
+        using offset = typename std::iterator_traits<Iterator>::difference_type;
         std::vector<std::int64_t> from(static_cast<std::size_t>(last - first));
         fill_distinct(last - first, from.data(), from.size());
-        for (index start = 0; start < last - first; start++) {
-            for (index at = start, next = 0;; at = next) {
+        for (offset start = 0; start < last - first; start++) {
+            for (offset at = start, next = 0;; at = next) {
                 next = std::exchange(from[static_cast<std::size_t>(at)], at);
                 if (next == at || next == start) {
                     break;
@@ -290,10 +292,10 @@ private:
         detail::check(trueorbit_position(rng_.get(), &position_));
     }
 
-    template <class T, class A, class B = double>
-    void many(int distribution, T *out, std::size_t n, numbers<A> a, numbers<B> b = B{}) {
-        advance(trueorbit_draw, distribution, a.data(), a.size(), b.data(), b.size(), out, sizeof(T),
-                n);
+    template <class T, class First, class Second = double>
+    void many(int distribution, T *out, std::size_t n, numbers<First> a, numbers<Second> b = 0) {
+        advance(trueorbit_draw, distribution, a.data(), a.size(), b.data(), b.size(), out,
+                sizeof(T), n);
     }
 
     template <class T, class... Parameters> T one(int distribution, Parameters... parameters) {

@@ -13,6 +13,8 @@
 
 namespace trueorbit {
 
+namespace detail {
+
 // An argument that is one number, a list in braces, or any contiguous range of T. It does not own
 // a range or a list, so it is for passing and not for keeping.
 template <class T> class numbers {
@@ -37,25 +39,29 @@ private:
     bool is_one_ = true;
 };
 
+} // namespace detail
+
 // Weights for engine::choice, prepared once. Threads may share them, and copies are cheap.
-class weights {
+class weight_table {
 public:
-    explicit weights(numbers<double> each) {
+    explicit weight_table(detail::numbers<double> each) {
         trueorbit_weights *made = nullptr;
         detail::check(trueorbit_weights_new(each.data(), each.size(), &made));
         prepared_.reset(made, trueorbit_weights_free);
     }
-    weights(std::initializer_list<double> each) : weights(numbers<double>(each)) {}
+    weight_table(std::initializer_list<double> each)
+        : weight_table(detail::numbers<double>(each)) {}
 
 private:
     friend class engine;
     std::shared_ptr<trueorbit_weights> prepared_{};
 };
 
-// A multivariate normal, prepared once like weights. The covariance is a square, row after row.
+// A multivariate normal, prepared in the same way. The covariance is a square, row after row.
 class multinormal {
 public:
-    multinormal(numbers<double> mean, numbers<double> covariance) : dimension_(mean.size()) {
+    multinormal(detail::numbers<double> mean, detail::numbers<double> covariance)
+        : dimension_(mean.size()) {
         trueorbit_multinormal *made = nullptr;
         detail::check(trueorbit_multinormal_new(mean.data(), mean.size(), covariance.data(),
                                                 covariance.size(), &made));

@@ -9,8 +9,6 @@ foreach(name trueorbit static object)
     add_custom_target(${name})
     set(${name} "not ours")
 endforeach()
-set(bindings "not ours")
-set(procedures "not ours")
 
 if(TAKE STREQUAL FetchContent)
     include(FetchContent)
