@@ -29,7 +29,7 @@ mod _native {
         cursor::Cursor,
         ids::{Family, Id},
         numpy::{Lock, install},
-        sample::choices::{distinct, shuffle_rows, shuffled, weighted},
+        sample::choices::{distinct, shuffle_list, shuffle_rows, weighted},
         sample::continuous::{
             beta, exponential, gamma, lognormal, multivariate_normal, normal, uniform,
         },

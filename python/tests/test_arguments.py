@@ -32,7 +32,7 @@ READ_ONLY = np.frombuffer(bytes(24))
 UNALIGNED = np.frombuffer(bytearray(25), offset=1)
 SIZES = [(), 0, 3, (2, 0), [2, np.int8(3)], np.array([2, 3]), -1, 3000.0, "3", 2**62]
 NUMBERS = [2, 0.0, True, np.float32(2), np.uint8(2), np.array(2), Fraction(1, 3), Decimal(2)]
-NUMBERS += [-1, None, "2", 1j, 10**400, {}]
+NUMBERS += [-1, None, "2", 1j, 10**400, {}, np.timedelta64(1, "s")]
 ARRAYS = [[], [1, 2, 3], range(1, 3), [Fraction(1, 3)], np.ones((2, 3), "f4").T, np.ones(2, ">f8")]
 ARRAYS += [UNALIGNED, [1, -1], [[1], [2, 3]], np.array([1j]), np.array([2], object)]
 SHAPES = [*each("size", (2, 3), 2, 1, ()), {"size": (0, 3)}]

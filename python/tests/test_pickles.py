@@ -64,6 +64,14 @@ def test_pickles_of_portable_generators_and_spare_families_still_open():
     assert saved["past its share"].spawn(1)[0].random() == deepest.spawn(3)[2].random()
 
 
+def test_a_pickled_sampler_still_opens():
+    """Never remake this file either."""
+    saved = pickle.loads(Path(__file__).with_name("version1_sampler.pickle").read_bytes())
+    expected = CHAIN.sampler()
+    expected.seek(3)
+    assert_array_equal(saved.gamma(2.5, size=4), expected.gamma(2.5, size=4))
+
+
 def test_errors_cross_processes():
     error = pickle.loads(pickle.dumps(trueorbit.UnavailableError("why")))
     assert isinstance(error, ConnectionError) and str(error) == "why"

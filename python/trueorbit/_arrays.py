@@ -14,7 +14,7 @@ def doubles(name: str, value: Any) -> NDArray[np.float64]:
     kind = items.dtype.kind
     if isinstance(value, np.ndarray) and not np.can_cast(items.dtype, np.float64):
         raise TypeError(f"{name} is an array of {items.dtype}: it must be of doubles or less")
-    if kind == "c" or (kind in "SU" and items.ndim == 0):
+    if kind == "c" or (items.ndim == 0 and kind not in "biufO"):
         raise TypeError(f"{name} {value!r} is not a real number: use a float, or an array of them")
     if kind == "O" and any(item is None for item in items.flat):
         raise TypeError(f"{name} is or holds None: use a float, or an array of them")

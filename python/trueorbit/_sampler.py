@@ -158,7 +158,9 @@ class Sampler(Variates):
 
     def shuffle(self, x: Any, axis: int = 0) -> None:
         """Shuffles an array along `axis`, or a mutable sequence, in place."""
-        if isinstance(x, np.ndarray):
+        if type(x) is list and axis == 0:
+            _native.shuffle_list(self._cursor, x)
+        elif isinstance(x, np.ndarray):
             if type(x) in _PLAIN_ARRAYS and axis == 0 and _native.shuffle_rows(self._cursor, x):
                 return
             count = x.shape[normalize_axis_index(axis, x.ndim)]
@@ -167,10 +169,10 @@ class Sampler(Variates):
             x[...] = x.take(_native.distinct(self._cursor, count, count), axis)
         elif axis != 0:
             raise NotImplementedError(f"axis {axis} needs an array, and x is a {type(x).__name__}")
-        elif type(x) is list:
-            x[:] = _native.shuffled(self._cursor, x)
         elif isinstance(x, MutableSequence):
-            for index, item in enumerate(_native.shuffled(self._cursor, list(x))):
+            items = list(x)
+            _native.shuffle_list(self._cursor, items)
+            for index, item in enumerate(items):
                 x[index] = item
         else:
             raise TypeError(

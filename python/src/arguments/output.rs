@@ -1,11 +1,12 @@
 //! What a draw gives, from its `size`, `dtype` and `out`.
 
 use bytemuck::Pod;
-use numpy::{Element, PyArrayDescr, PyArrayDyn, PyUntypedArray, dtype, prelude::*};
+use numpy::ndarray::Dimension;
+use numpy::{Element, IxDyn, PyArrayDescr, PyArrayDyn, PyUntypedArray, dtype, prelude::*};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::PyTuple;
+use pyo3::types::{PyInt, PyTuple};
 
 use super::{Any, Broadcast, Helpers, is_writable, show};
 
@@ -27,11 +28,14 @@ impl<'py, T: Item> Output<'py, T> {
     /// A new array of shape `size`, or one number if that is `None`.
     pub fn new(size: &Any<'py>) -> PyResult<Self> {
         let py = size.py();
-        let empty = || Helpers::call(py, |numpy| &numpy.empty, (size, dtype::<T>(py)));
-        let array = match size.is_none() {
-            true => None,
-            false => Some(empty()?.cast_into()?),
-        };
+        if size.is_none() {
+            return Ok(Output { py, array: None });
+        }
+        let array = Some(match small_shape(size) {
+            // SAFETY: it is written before Python sees it, and any bits are an `Item`.
+            Some(shape) => unsafe { PyArrayDyn::new(py, shape, false) },
+            None => Helpers::call(py, |numpy| &numpy.empty, (size, dtype::<T>(py)))?.cast_into()?,
+        });
         Ok(Output { py, array })
     }
 
@@ -136,7 +140,27 @@ pub fn dtype_of<'py>(value: &Any<'py>) -> PyResult<Bound<'py, PyArrayDescr>> {
 
 /// Whether that is the type of `T`.
 pub fn is<T: Element>(descr: &Bound<'_, PyArrayDescr>) -> bool {
-    descr.is_equiv_to(&dtype::<T>(descr.py()))
+    // The first test is only a quicker way to say no.
+    descr.itemsize() == size_of::<T>() && descr.is_equiv_to(&dtype::<T>(descr.py()))
+}
+
+/// The shape of a `size` that is plain and small, so that it needs none of NumPy's checks.
+fn small_shape(size: &Any<'_>) -> Option<IxDyn> {
+    let length = |length: &Any<'_>| {
+        let length = length.cast_exact::<PyInt>().ok()?.extract().ok();
+        length.filter(|&length| length < FEW)
+    };
+    let shape = match size.cast_exact::<PyTuple>() {
+        Ok(lengths) if lengths.len() <= 4 => {
+            let mut shape = IxDyn::zeros(lengths.len());
+            for (axis, each) in lengths.iter().enumerate() {
+                shape[axis] = length(&each)?;
+            }
+            shape
+        }
+        _ => IxDyn(&[length(size)?]),
+    };
+    (shape.size_checked()? < FEW).then_some(shape)
 }
 
 /// The shape that both broadcast to, if there is one.

@@ -210,8 +210,9 @@ impl Cursor {
 
     fn mend(&self) {
         if self.used_in.swap(fork::process(), Relaxed) != fork::process() {
-            let part = &self.record().part;
-            (self.draws).mend(|| Supply::new(part.clone(), local_source(part.span, self.threads)));
+            let part = self.record().part.clone();
+            let span = part.span;
+            (self.draws).mend(|| Supply::new(part, local_source(span, self.threads)));
         }
     }
 

@@ -3,6 +3,7 @@
 use bytemuck::cast_slice_mut;
 use numpy::PyUntypedArray;
 use pyo3::prelude::*;
+use pyo3::types::PyList;
 use trueorbit::{Sampler, Weights};
 
 use super::{renamed, sample, with_reader};
@@ -27,17 +28,14 @@ pub fn distinct<'py>(cursor: &Cursor, n: u64, size: &Any<'py>) -> PyResult<Any<'
     })
 }
 
-/// A list of the same items, shuffled.
 #[pyfunction]
-pub fn shuffled<'py>(
-    py: Python<'py>,
-    cursor: &Cursor,
-    mut items: Vec<Any<'py>>,
-) -> PyResult<Vec<Any<'py>>> {
-    cursor.draw(py, || {
+pub fn shuffle_list(cursor: &Cursor, list: &Bound<'_, PyList>) -> PyResult<()> {
+    // On a copy, as another thread may change the list while this one waits for words.
+    let mut items: Vec<_> = list.iter().collect();
+    cursor.draw(list.py(), || {
         with_reader(cursor, &[], |words| words.shuffle(&mut items))
     })?;
-    Ok(items)
+    (items.into_iter().enumerate()).try_for_each(|(index, item)| list.set_item(index, item))
 }
 
 /// Shuffles an array along its first axis with no copy, or says false if its layout forbids that.
