@@ -18,3 +18,6 @@ target_link_libraries(outbreak trueorbit::trueorbit)
 
 add_executable(walk walk.f90)
 target_link_libraries(walk trueorbit::fortran)
+
+add_executable(outbreak_fortran outbreak.f90)
+target_link_libraries(outbreak_fortran trueorbit::fortran)

@@ -4,14 +4,10 @@ find_package(GSL REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS Fortran)
 find_package(Threads REQUIRED)
 
-add_executable(state state.c)
-add_executable(gsl gsl.c gsl_elsewhere.cpp)
-target_link_libraries(state trueorbit::trueorbit Threads::Threads m)
-target_link_libraries(gsl trueorbit::trueorbit GSL::gsl)
-foreach(test state gsl)
-    target_include_directories(${test} PRIVATE ..)
-    add_test(NAME ${test} COMMAND ${test} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
-endforeach()
+include_directories(..)
+add_program_test(state state.c trueorbit::trueorbit Threads::Threads m)
+add_program_test(gsl gsl.c trueorbit::trueorbit GSL::gsl)
+target_sources(gsl PRIVATE gsl_elsewhere.cpp)
 add_fatal_test(gsl "trueorbit: word 9007199254740992 goes past the end")
 add_test(NAME gsl_stops_after_a_bad_seed COMMAND sh -c "! said=$($<TARGET_FILE:gsl> seed 2>&1) &&
     echo $said | grep 'task 281474976710656 is too large.* gsl_rng_set'")
@@ -19,7 +15,8 @@ add_test(NAME gsl_stops_after_a_bad_seed COMMAND sh -c "! said=$($<TARGET_FILE:g
 # add_fortran_test(NAME FLAGS...): the flags are given to the module too, as a project's are.
 get_target_property(module_source trueorbit_fortran SOURCES)
 function(add_fortran_test name)
-    add_executable(${name} ${module_source} checks.f90 answers.f90 habits.f90 module.f90)
+    add_executable(${name} ${module_source} checks.f90 answers.f90 distributions.f90 habits.f90
+        module.f90)
     set_target_properties(${name} PROPERTIES COMPILE_OPTIONS "${ARGN}" LINK_OPTIONS "${ARGN}"
         Fortran_MODULE_DIRECTORY ${name}-modules)
     target_link_libraries(${name} trueorbit::trueorbit OpenMP::OpenMP_Fortran)

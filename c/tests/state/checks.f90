@@ -21,7 +21,8 @@ contains
   subroutine check_failure(stat, expected, part)
     integer, intent(in) :: stat, expected
     character(len=*), intent(in) :: part
-    call check(stat == expected .and. index(trueorbit_last_error(), part) > 0, part)
+    call check(stat == expected, part)
+    call check(index(trueorbit_last_error(), part) > 0, part)
   end subroutine
 
   ! Comparing doubles could trap, and an optimiser may take a subnormal for zero.

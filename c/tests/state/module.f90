@@ -2,6 +2,7 @@
 program module_test
   use answers
   use checks
+  use distributions
   use habits
   implicit none
 
@@ -10,6 +11,10 @@ program module_test
     stop
   end if
   call known_answers()
+  call known_draws()
+  call parameters_and_results_may_have_gaps()
+  call every_type_is_shuffled_alike()
+  call a_bad_parameter_is_named_and_takes_no_words()
   call any_rank_fills_in_element_order()
   call single_draws_in_any_mix_are_the_librarys(chain)
   call single_draws_in_any_mix_are_the_librarys(orbit)
