@@ -1,85 +1,107 @@
 //! What a certificate of any version says. Nothing here decides whether to believe it.
 
-use rustls::CertificateError::{self, BadEncoding, BadSignature};
-use rustls::pki_types::{CertificateDer, SignatureVerificationAlgorithm, SubjectPublicKeyInfoDer};
-use rustls::server::ParsedCertificate;
-use x509_cert::der::asn1::AnyRef;
-use x509_cert::der::oid::AssociatedOid;
-use x509_cert::der::oid::db::rfc4519::COMMON_NAME;
-use x509_cert::der::{Decode, Encode, Reader, SliceReader};
-use x509_cert::spki::{AlgorithmIdentifierOwned, SubjectPublicKeyInfoOwned};
-use x509_cert::{TbsCertificate, der};
+use std::fmt::Display;
 
-pub type Result<T> = std::result::Result<T, CertificateError>;
-pub type Algorithm = &'static dyn SignatureVerificationAlgorithm;
+use x509_cert::certificate::{Raw, TbsCertificateInner};
+use x509_cert::der::asn1::{AnyRef, BitStringRef};
+use x509_cert::der::oid::{AssociatedOid, ObjectIdentifier};
+use x509_cert::der::{self, Decode, Encode, TagNumber, Tagged};
+use x509_cert::ext::pkix::name::GeneralName::DirectoryName;
+use x509_cert::ext::pkix::{AuthorityKeyIdentifier, SubjectKeyIdentifier};
 
-#[derive(Clone, Debug, PartialEq)]
+use crate::text::quote;
+
+/// A refusal names a certificate, its fault and the remedy.
+pub type Result<T> = std::result::Result<T, String>;
+
+#[derive(Clone, Debug)]
 pub struct Certificate {
-    pub fields: TbsCertificate,
+    pub fields: TbsCertificateInner<Raw>,
     /// The bytes that `fields` were read from, which the signature covers.
-    signed: Vec<u8>,
-    signature: Vec<u8>,
+    pub signed: Vec<u8>,
+    pub signature: Vec<u8>,
+    /// Such as "in ca.pem", for messages.
+    origin: String,
 }
 
 impl Certificate {
-    pub fn parse(bytes: &CertificateDer) -> Result<Self> {
-        let parse = || -> der::Result<_> {
-            let whole = x509_cert::Certificate::from_der(bytes)?;
-            let signed = SliceReader::new(AnyRef::from_der(bytes)?.value())?.tlv_bytes()?;
-            Ok(Self {
-                signed: signed.into(),
-                signature: whole.signature.raw_bytes().into(),
-                fields: whole.tbs_certificate,
-            })
-        };
-        parse().map_err(|_| BadEncoding)
+    pub fn parse(bytes: &[u8], origin: &str) -> Option<Self> {
+        let [signed, algorithm, signature] = <[AnyRef; 3]>::from_der(bytes).ok()?;
+        let fields = read_fields(signed).ok()?;
+        (algorithm.decode_as().as_ref() == Ok(&fields.signature)).then_some(Self {
+            signed: signed.to_der().ok()?,
+            signature: signature
+                .decode_as::<BitStringRef>()
+                .ok()?
+                .as_bytes()?
+                .into(),
+            fields,
+            origin: origin.into(),
+        })
     }
 
-    /// An extension that is damaged, or is there twice, is an error.
+    pub fn fault(&self, words: impl Display) -> String {
+        let subject = quote(&self.fields.subject.to_string());
+        format!("the certificate {subject} {} {words}", self.origin)
+    }
+
+    pub fn require(&self, holds: bool, fault: impl Display) -> Result<()> {
+        holds.then_some(()).ok_or_else(|| self.fault(fault))
+    }
+
     pub fn extension<'a, T: Decode<'a> + AssociatedOid>(&'a self) -> Result<Option<T>> {
-        let found = self.fields.get().map_err(|_| BadEncoding)?;
-        Ok(found.map(|(_is_critical, extension)| extension))
+        self.extension_at(T::OID)
     }
 
-    /// The subject's first, which is the one that libpq reads.
-    pub fn common_name(&self) -> Option<&str> {
-        let mut parts = self.fields.subject.0.iter().flat_map(|set| set.0.iter());
-        str::from_utf8(parts.find(|part| part.oid == COMMON_NAME)?.value.value()).ok()
+    /// One that is damaged, or is there twice, is an error.
+    pub fn extension_at<'a, T: Decode<'a>>(&'a self, id: ObjectIdentifier) -> Result<Option<T>> {
+        let mut all = (self.fields.extensions.iter().flatten()).filter(|it| it.extn_id == id);
+        let first = all.next().map(|it| T::from_der(it.extn_value.as_bytes()));
+        match first.transpose() {
+            Ok(found) if all.next().is_none() => Ok(found),
+            _ => Err(self.fault(format!("has a damaged extension, {id}: make it again"))),
+        }
     }
 
-    pub fn check_signed_by(&self, issuer: &Self, known: &[Algorithm]) -> Result<()> {
-        let used = &self.fields.signature;
-        let fitting = (known.iter().copied()).filter(|known| is(used, &known.signature_alg_id()));
-        let key = &issuer.fields.subject_public_key_info;
-        check_signature(key, fitting, &self.signed, &self.signature)
+    pub fn key(&self) -> &[u8] {
+        (self.fields.subject_public_key_info.subject_public_key).raw_bytes()
+    }
+
+    pub fn subject_parts(&self, kind: ObjectIdentifier) -> impl Iterator<Item = &str> {
+        let parts = self.fields.subject.0.iter().flat_map(|set| set.0.iter());
+        (parts.filter(move |part| part.oid == kind))
+            .flat_map(|part| str::from_utf8(part.value.value()))
+    }
+
+    /// Whether all that it says of its issuer is true of `other`.
+    pub fn points_to(&self, other: &Self) -> bool {
+        let (Ok(wanted), Ok(key)) = (self.extension(), other.extension()) else {
+            return false;
+        };
+        let wanted: AuthorityKeyIdentifier = wanted.unwrap_or_default();
+        let keys: Option<(_, SubjectKeyIdentifier)> = wanted.key_identifier.zip(key);
+        let serial = wanted.authority_cert_serial_number;
+        let (above, other) = (wanted.authority_cert_issuer, &other.fields);
+        self.fields.issuer == other.subject
+            && keys.is_none_or(|(wanted, key)| wanted == key.0)
+            && serial.is_none_or(|serial| serial.as_bytes() == other.serial_number.as_bytes())
+            && above.is_none_or(|names| names.contains(&DirectoryName(other.issuer.clone())))
+    }
+
+    /// As in OpenSSL, the signature need only be of its own key's kind, which the fourth arc tells.
+    pub fn is_self_signed(&self) -> bool {
+        let key = self.fields.subject_public_key_info.algorithm.oid;
+        self.points_to(self) && self.fields.signature.oid.arc(3) == key.arc(3)
     }
 }
 
-/// The key that a certificate vouches for.
-pub fn public_key(bytes: &CertificateDer) -> Result<SubjectPublicKeyInfoDer<'static>> {
-    if let Ok(parsed) = ParsedCertificate::try_from(bytes) {
-        return Ok(parsed.subject_public_key_info());
-    }
-    let key = Certificate::parse(bytes)?.fields.subject_public_key_info;
-    key.to_der().map(Into::into).map_err(|_| BadEncoding)
-}
-
-/// Checks by the one of `algorithms` that is for this kind of key.
-pub fn check_signature(
-    key: &SubjectPublicKeyInfoOwned,
-    mut algorithms: impl Iterator<Item = Algorithm>,
-    message: &[u8],
-    signature: &[u8],
-) -> Result<()> {
-    algorithms
-        .find(|algorithm| is(&key.algorithm, &algorithm.public_key_alg_id()))
-        .ok_or_else(super::refusal::unknown_algorithm)?
-        .verify_signature(key.subject_public_key.raw_bytes(), message, signature)
-        .map_err(|_| BadSignature)
-}
-
-/// rustls names an algorithm by its encoding, less the sequence around it.
-fn is(algorithm: &AlgorithmIdentifierOwned, name: &[u8]) -> bool {
-    let encoded = algorithm.to_der().unwrap_or_default();
-    AnyRef::from_der(&encoded).is_ok_and(|sequence| sequence.value() == name)
+/// Passes over an extension that is not critical if its id is too long to hold, as a UUID is.
+fn read_fields(signed: AnyRef) -> der::Result<TbsCertificateInner<Raw>> {
+    let mut parts: Vec<AnyRef> = signed.decode_as()?;
+    let listed = parts.pop_if(|it| it.tag() == TagNumber::N3.context_specific(true));
+    let mut listed: Vec<Vec<AnyRef>> = listed.map_or(Ok(vec![]), |it| Vec::from_der(it.value()))?;
+    listed.retain(|it| !matches!(it[..], [id, _value] if ObjectIdentifier::try_from(id).is_err()));
+    let mut fields = TbsCertificateInner::from_der(&parts.to_der()?)?;
+    fields.extensions = Some(Vec::from_der(&listed.to_der()?)?);
+    Ok(fields)
 }

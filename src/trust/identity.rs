@@ -3,9 +3,12 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use rustls::pki_types::{CertificateDer, SubjectPublicKeyInfoDer};
+use rustls::server::ParsedCertificate;
 use rustls::sign::{CertifiedKey, SingleCertAndKey};
+use x509_cert::der::Encode;
 
-use super::certificate::public_key;
+use super::certificate::Certificate;
 use super::pem::{self, Pem};
 
 /// A chain of certificates, and the private key of its first.
@@ -34,7 +37,7 @@ impl Identity {
         })?;
         // rustls has this check too, but cannot read a certificate of version 1.
         let certified = public_key(&chain[0])
-            .map_err(|_| format!("the certificate in {cert_path} is damaged: copy it again"))?;
+            .ok_or_else(|| format!("the certificate in {cert_path} is damaged: copy it again"))?;
         if key.public_key().is_some_and(|own| own != certified) {
             return Err(format!(
                 "cannot use the key {key_path} with the certificate {cert_path}, which is for \
@@ -47,4 +50,15 @@ impl Identity {
     pub(super) fn into_resolver(self) -> Arc<SingleCertAndKey> {
         Arc::new(self.0.into())
     }
+}
+
+/// The key that a certificate vouches for. Each parser reads some that the other cannot.
+pub fn public_key(bytes: &CertificateDer) -> Option<SubjectPublicKeyInfoDer<'static>> {
+    if let Ok(parsed) = ParsedCertificate::try_from(bytes) {
+        return Some(parsed.subject_public_key_info());
+    }
+    let key = Certificate::parse(bytes, "")?
+        .fields
+        .subject_public_key_info;
+    key.to_der().ok().map(Into::into)
 }

@@ -1,7 +1,7 @@
 //! TLS for the client, the server and the ledger: whom to believe, and how to prove who we are.
 //!
 //! rustls holds certificates to the web's rules, which those made by plain `openssl` commands
-//! break. psql and gRPC's own libraries accept them, and so does this, by the checks in [`plain`].
+//! break. psql and gRPC's own libraries accept them, and so does this, by the rules in [`chain`].
 #![cfg_attr(
     not(feature = "server"),
     allow(dead_code, reason = "the client uses a part")
@@ -9,10 +9,11 @@
 
 mod authorities;
 mod certificate;
+mod chain;
 mod identity;
+mod names;
 mod pem;
-mod plain;
-mod refusal;
+mod signature;
 mod verifier;
 
 use std::sync::Arc;
@@ -22,8 +23,7 @@ use rustls::{ClientConfig, ServerConfig};
 
 pub use authorities::Authorities;
 pub use identity::Identity;
-pub use refusal::explain;
-pub use verifier::Check;
+pub use verifier::{Check, explain};
 
 const HAS_DEFAULT_VERSIONS: &str = "ring has TLS 1.2 and 1.3";
 

@@ -1,15 +1,24 @@
-//! Whether a server is who it should be.
+//! Whether a server is who it should be, and the words for one that is not.
 
+use std::sync::Arc;
+use std::time::Duration;
+use std::{error, io};
+
+use rustls::CertificateError::{BadEncoding, BadSignature, Other};
 use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
-use rustls::client::{verify_server_cert_signed_by_trust_anchor, verify_server_name};
 use rustls::crypto::{WebPkiSupportedAlgorithms, verify_tls13_signature_with_raw_key};
 use rustls::pki_types::{CertificateDer, ServerName, UnixTime};
-use rustls::server::ParsedCertificate;
-use rustls::{CertificateError, DigitallySignedStruct, Error, SignatureScheme};
+use rustls::{AlertDescription, DigitallySignedStruct, Error, OtherError, SignatureScheme};
 use x509_cert::der::Decode;
+use x509_cert::ext::pkix::BasicConstraints;
+use x509_cert::spki::SubjectPublicKeyInfoRef;
 
-use super::certificate::{Certificate, check_signature, public_key};
-use super::{Authorities, plain, refusal};
+use super::certificate::Certificate;
+use super::identity::public_key;
+use super::{Authorities, chain, names};
+
+/// Bounds the search for a path, as the peer chooses its intermediates.
+const MOST_INTERMEDIATES: usize = 16;
 
 /// What is asked of a server's certificate. The server must always prove that it has the key.
 #[derive(Clone, Debug)]
@@ -22,6 +31,35 @@ pub enum Check {
     ChainAndName(Authorities),
 }
 
+impl Check {
+    fn apply(
+        &self,
+        leaf: &[u8],
+        sent: &[CertificateDer],
+        host: &str,
+        now: Duration,
+    ) -> Result<(), String> {
+        let (authorities, host) = match self {
+            Self::Nothing => return Ok(()),
+            Self::Chain(authorities) => (authorities, None),
+            Self::ChainAndName(authorities) => (authorities, Some(host.trim_end_matches('.'))),
+        };
+        let parse = |bytes: &[u8]| Certificate::parse(bytes, "from the server");
+        let leaf = parse(leaf).ok_or("the server's certificate cannot be read: make it again")?;
+        let is_listed = host.map_or(Ok(true), |host| names::check_host(&leaf, host))?;
+        let is_ca = leaf.extension()?.is_some_and(|it: BasicConstraints| it.ca);
+        // A public authority that issued such a one would be breaking its own rules.
+        leaf.require(
+            !authorities.are_public || is_listed && !is_ca,
+            "is marked as a CA or lacks a subjectAltName, so the system's authorities cannot \
+             vouch for it: give its CA as a file",
+        )?;
+        let sent = sent.iter().take(MOST_INTERMEDIATES);
+        let sent = Vec::from_iter(sent.filter_map(|it| parse(it)));
+        chain::check(&leaf, &sent, &authorities.all, host, now)
+    }
+}
+
 #[derive(Debug)]
 pub struct Verifier {
     pub check: Check,
@@ -32,47 +70,14 @@ impl ServerCertVerifier for Verifier {
     fn verify_server_cert(
         &self,
         leaf: &CertificateDer<'_>,
-        intermediates: &[CertificateDer<'_>],
+        sent: &[CertificateDer<'_>],
         host: &ServerName<'_>,
         _: &[u8],
         now: UnixTime,
     ) -> Result<ServerCertVerified, Error> {
-        let (Authorities { roots, named }, host) = match &self.check {
-            Check::Nothing => return Ok(ServerCertVerified::assertion()),
-            Check::Chain(authorities) => (authorities, None),
-            Check::ChainAndName(authorities) => (authorities, Some(host)),
-        };
-        let algorithms = self.algorithms.all;
-        let by_the_webs_rules = ParsedCertificate::try_from(leaf).and_then(|leaf| {
-            verify_server_cert_signed_by_trust_anchor(
-                &leaf,
-                roots,
-                intermediates,
-                now,
-                algorithms,
-            )?;
-            host.map_or(Ok(()), |host| verify_server_name(&leaf, host))
-        });
-        let Err(fault) = by_the_webs_rules else {
-            return Ok(ServerCertVerified::assertion());
-        };
-
-        let leaf = match Certificate::parse(leaf) {
-            Ok(leaf) if plain::is_plain(&leaf, host)? => leaf,
-            _ => return Err(fault),
-        };
-        host.map_or(Ok(()), |host| plain::check_name(&leaf, host))?;
-        if named.is_empty() {
-            return Err(refusal::needs_named_authority().into());
-        }
-        let intermediates: Vec<_> = intermediates.iter().flat_map(Certificate::parse).collect();
-        let path = plain::Path {
-            authorities: named,
-            intermediates: &intermediates,
-            algorithms,
-            now,
-        };
-        path.check(&leaf)?;
+        let now = Duration::from_secs(now.as_secs());
+        let verdict = self.check.apply(leaf, sent, &host.to_str(), now);
+        verdict.map_err(|words| Other(OtherError(Arc::new(io::Error::other(words)))))?;
         Ok(ServerCertVerified::assertion())
     }
 
@@ -82,12 +87,16 @@ impl ServerCertVerifier for Verifier {
         leaf: &CertificateDer<'_>,
         signed: &DigitallySignedStruct,
     ) -> Result<HandshakeSignatureValid, Error> {
-        let key =
-            Decode::from_der(&public_key(leaf)?).map_err(|_| CertificateError::BadEncoding)?;
-        let algorithms = (self.algorithms.mapping.iter())
-            .filter(|(scheme, _)| *scheme == signed.scheme)
-            .flat_map(|(_, algorithms)| algorithms.iter().copied());
-        check_signature(&key, algorithms, message, signed.signature())?;
+        let key = public_key(leaf).ok_or(BadEncoding)?;
+        let key = SubjectPublicKeyInfoRef::from_der(&key).map_err(|_| BadEncoding)?;
+        let key = key.subject_public_key.raw_bytes();
+        // Here a scheme leaves the curve open. Each algorithm refuses a key of another kind.
+        let schemes = self.algorithms.mapping.iter();
+        (schemes
+            .filter(|it| it.0 == signed.scheme)
+            .flat_map(|it| it.1))
+        .find_map(|it| it.verify_signature(key, message, signed.signature()).ok())
+        .ok_or(BadSignature)?;
         Ok(HandshakeSignatureValid::assertion())
     }
 
@@ -97,10 +106,32 @@ impl ServerCertVerifier for Verifier {
         leaf: &CertificateDer<'_>,
         signed: &DigitallySignedStruct,
     ) -> Result<HandshakeSignatureValid, Error> {
-        verify_tls13_signature_with_raw_key(message, &public_key(leaf)?, signed, &self.algorithms)
+        let key = public_key(leaf).ok_or(BadEncoding)?;
+        verify_tls13_signature_with_raw_key(message, &key, signed, &self.algorithms)
     }
 
     fn supported_verify_schemes(&self) -> Vec<SignatureScheme> {
         self.algorithms.supported_schemes()
+    }
+}
+
+/// Words for a handshake that failed over the server's certificate, if `error` comes from one.
+pub fn explain(error: &(dyn error::Error + 'static)) -> Option<String> {
+    const KEYS: &str = "RSA of 2048 bits or more, P-256, P-384 or Ed25519: \
+                        make one with `openssl req -newkey rsa:2048`";
+    match error.downcast_ref() {
+        Some(Error::InvalidCertificate(Other(OtherError(words)))) => Some(words.to_string()),
+        Some(Error::InvalidCertificate(_)) => Some(format!(
+            "the server did not prove that it has its certificate's key, which must be {KEYS}"
+        )),
+        Some(Error::AlertReceived(AlertDescription::HandshakeFailure)) => Some(format!(
+            "the server ended the TLS handshake, perhaps as it wants a client's certificate, \
+             or as its own is for a key that is not {KEYS}"
+        )),
+        // An I/O error's `source` skips the error that it wraps.
+        _ => match error.downcast_ref().and_then(io::Error::get_ref) {
+            Some(wrapped) => explain(wrapped),
+            None => explain(error.source()?),
+        },
     }
 }

@@ -1,8 +1,12 @@
 //! Certificates from the real `openssl` command: plain ones pass, and wrong ones never do.
 
+mod chains;
+
 use std::fs;
 use std::sync::Arc;
 
+use rcgen::{BasicConstraints, IsCa, date_time_ymd};
+use rustls::SupportedProtocolVersion;
 use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use rustls::sign::{CertifiedKey, SingleCertAndKey};
@@ -10,10 +14,9 @@ use tokio::net::TcpListener;
 use trueorbit::client::{Client, Options};
 
 use crate::assert_says;
-use crate::support::{Openssl, Server};
+use crate::support::{Certificates, Openssl, Server};
 
 const P256: &str = "-newkey ec -pkeyopt ec_paramgen_curve:P-256";
-const CA: &str = "basicConstraints=critical,CA:TRUE";
 
 /// Makes `NAME.pem` and `NAME.key` for each name.
 pub struct Maker(pub Openssl);
@@ -39,10 +42,6 @@ impl Maker {
         ));
         fs::write(self.0.path("extensions"), extensions.join("\n")).unwrap();
         let options = ["", "-extfile extensions"][usize::from(!extensions.is_empty())];
-        self.sign(name, issuer, options);
-    }
-
-    fn sign(&self, name: &str, issuer: &str, options: &str) {
         self.0.run(&format!(
             "x509 -req -text -in {name}.csr -CA {issuer}.pem -CAkey {issuer}.key \
              -CAcreateserial -out {name}.pem {options}"
@@ -75,6 +74,40 @@ impl Maker {
         Ok(())
     }
 
+    /// Connects to `localhost`, where a mock shows `chain`, signs with `key`, and does no more.
+    async fn handshake(
+        &self,
+        version: &'static SupportedProtocolVersion,
+        chain: &[&str],
+        key: &str,
+        ca: &str,
+    ) -> Result<(), String> {
+        #[allow(deprecated)]
+        let provider = Arc::new(rustls::crypto::ring::default_provider());
+        let pem = |name: &str| self.0.path(&format!("{name}.pem"));
+        let chain = chain
+            .iter()
+            .map(|name| CertificateDer::from_pem_file(pem(name)).unwrap());
+        let key = PrivateKeyDer::from_pem_file(self.0.path(&format!("{key}.key"))).unwrap();
+        let key = provider.key_provider.load_private_key(key).unwrap();
+        let shown = SingleCertAndKey::from(CertifiedKey::new(chain.collect(), key));
+        let config = rustls::ServerConfig::builder_with_provider(provider)
+            .with_protocol_versions(&[version])
+            .unwrap()
+            .with_no_client_auth()
+            .with_cert_resolver(Arc::new(shown));
+        let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
+        let address = format!("localhost:{}", listener.local_addr().unwrap().port());
+        let accept = async move {
+            let acceptor = tokio_rustls::TlsAcceptor::from(Arc::new(config));
+            let (socket, _) = listener.accept().await.unwrap();
+            acceptor.accept(socket).await.map(drop)
+        };
+        let client = Client::connect(Options::new(address).with_ca(pem(ca)));
+        let (accepted, client) = tokio::join!(accept, client);
+        accepted.map_err(|_| client.unwrap_err().to_string())
+    }
+
     async fn passes(&self, chain: &[&str], ca: &str, host: &str) {
         assert_eq!(self.call(chain, ca, host).await, Ok(()), "{chain:?}");
     }
@@ -96,7 +129,7 @@ async fn a_self_signed_certificate_is_its_own_ca_and_nobody_elses() {
     }
     maker.self_signed("twin", "localhost", P256);
     maker
-        .fails(&["twin"], "own", "localhost", "does not fit")
+        .fails(&["twin"], "own", "localhost", "unknown authority")
         .await;
     maker
         .fails(&["own"], "ca", "localhost", "unknown authority")
@@ -141,91 +174,25 @@ async fn the_subject_names_the_host_only_where_libpq_lets_it() {
 }
 
 #[tokio::test]
-#[ignore = "needs openssl"]
-async fn a_version_1_certificate_passes_under_its_ca_through_intermediates() {
-    let maker = Maker::new();
-    maker.signed("middle", "middle", "ca", &[&format!("{CA},pathlen:0")]);
-    maker.signed("leaf", "localhost", "middle", &[]);
-    maker.passes(&["leaf", "middle"], "ca", "localhost").await;
-    maker
-        .passes(&["leaf", "ca", "middle"], "ca", "localhost")
-        .await;
-    maker
-        .fails(&["leaf"], "ca", "localhost", "intermediate")
-        .await;
-
-    // A root that the server sends counts for nothing.
-    maker.self_signed("twin", "ca", P256);
-    maker
-        .fails(
-            &["leaf", "middle", "ca"],
-            "twin",
-            "localhost",
-            "does not fit",
-        )
-        .await;
-
-    // The root may be of version 1 too.
-    maker
-        .0
-        .run("x509 -req -in middle.csr -signkey middle.key -out old.pem");
-    maker.passes(&["leaf"], "old", "localhost").await;
-}
-
-#[tokio::test]
-#[ignore = "needs openssl"]
-async fn an_issuer_that_may_not_vouch_for_the_host_is_refused() {
-    let maker = Maker::new();
-    for (extensions, words) in [
-        (&[][..], "may not sign"),
-        (&["basicConstraints=CA:FALSE"], "may not sign"),
-        (&["subjectAltName=DNS:other"], "may not sign"),
-        (&[CA, "keyUsage=digitalSignature"], "may not sign"),
-        (&[CA, "extendedKeyUsage=clientAuth"], "rule out a server"),
-        (
-            &[CA, "nameConstraints=permitted;DNS:other"],
-            "name constraints",
-        ),
-        (&[CA, "1.2.3.4=critical,ASN1:NULL"], "UnhandledCritical"),
+async fn an_authority_that_is_unfit_is_named_with_its_file_and_its_fault() {
+    let (fit, not_ca) = (
+        IsCa::Ca(BasicConstraints::Unconstrained),
+        IsCa::ExplicitNoCa,
+    );
+    for (is_ca, years, fault) in [
+        (fit, [2001, 2002], "expired at 2002-03-04T00:00:00Z"),
+        (fit, [3001, 3002], "not valid until 3001-03-04T00:00:00Z"),
+        (not_ca, [2001, 3002], "basicConstraints=CA:TRUE"),
     ] {
-        maker.signed("middle", "middle", "ca", extensions);
-        for leaf_extensions in [&[][..], &["basicConstraints=CA:FALSE"]] {
-            maker.signed("leaf", "localhost", "middle", leaf_extensions);
-            maker
-                .fails(&["leaf", "middle"], "ca", "localhost", words)
-                .await;
-        }
-        maker.fails(&["leaf"], "middle", "localhost", words).await;
-    }
-    maker.signed("upper", "upper", "ca", &[&format!("{CA},pathlen:0")]);
-    maker.signed("middle", "middle", "upper", &[CA]);
-    maker.signed("leaf", "localhost", "middle", &[]);
-    maker
-        .fails(&["leaf", "middle", "upper"], "ca", "localhost", "pathlen")
-        .await;
-}
-
-#[tokio::test]
-#[ignore = "needs openssl"]
-async fn an_expired_weak_or_misused_certificate_is_refused_with_its_cause() {
-    let maker = Maker::new();
-    for (extension, words) in [
-        ("extendedKeyUsage=clientAuth", "rule out a server"),
-        ("keyUsage=keyCertSign", "rule out a server"),
-        ("1.2.3.4=critical,ASN1:NULL", "UnhandledCritical"),
-    ] {
-        maker.self_signed("own", "localhost", &format!("{P256} -addext {extension}"));
-        maker.fails(&["own"], "own", "localhost", words).await;
-    }
-    maker.signed("middle", "middle", "ca", &[CA]);
-    maker.signed("leaf", "localhost", "middle", &[]);
-    maker.sign("middle", "ca", "-days -1");
-    maker
-        .fails(&["leaf", "middle"], "ca", "localhost", "expired")
-        .await;
-    for (options, words) in [("-days -1", "expired"), ("-sha1", "openssl req -x509")] {
-        maker.sign("leaf", "ca", options);
-        maker.fails(&["leaf"], "ca", "localhost", words).await;
+        let certificates = Certificates::under(|authority| {
+            authority.is_ca = is_ca;
+            [authority.not_before, authority.not_after] =
+                years.map(|year| date_time_ymd(year, 3, 4));
+        });
+        let server = Server::start(&certificates.serve_flags());
+        let client = Client::connect(crate::options(&server).with_ca(&certificates.ca));
+        let name = "\"CN=trueorbit test authority\"";
+        assert_says(client.await.unwrap_err(), &[name, &certificates.ca, fault]);
     }
 }
 
@@ -252,31 +219,10 @@ fn the_systems_authorities_do_not_vouch_for_a_plain_certificate() {
 async fn a_server_that_shows_anothers_certificate_is_refused() {
     let maker = Maker::new();
     maker.signed("leaf", "localhost", "ca", &[]);
-    #[allow(deprecated)]
-    let provider = Arc::new(rustls::crypto::ring::default_provider());
     for version in rustls::ALL_VERSIONS {
-        for (key, is_its_own) in [("leaf.key", true), ("ca.key", false)] {
-            let cert = CertificateDer::from_pem_file(maker.0.path("leaf.pem")).unwrap();
-            let key = PrivateKeyDer::from_pem_file(maker.0.path(key)).unwrap();
-            let key = provider.key_provider.load_private_key(key).unwrap();
-            let shown = SingleCertAndKey::from(CertifiedKey::new(vec![cert], key));
-            let config = rustls::ServerConfig::builder_with_provider(provider.clone())
-                .with_protocol_versions(&[version])
-                .unwrap()
-                .with_no_client_auth()
-                .with_cert_resolver(Arc::new(shown));
-            let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
-            let address = format!("localhost:{}", listener.local_addr().unwrap().port());
-            let handshake = async {
-                let acceptor = tokio_rustls::TlsAcceptor::from(Arc::new(config));
-                acceptor
-                    .accept(listener.accept().await.unwrap().0)
-                    .await
-                    .is_ok()
-            };
-            let client = Client::connect(Options::new(address).with_ca(maker.0.path("ca.pem")));
-            assert_eq!(tokio::join!(handshake, client).0, is_its_own, "{version:?}");
-        }
+        let with_key = |key| maker.handshake(version, &["leaf"], key, "ca");
+        assert_eq!(with_key("leaf").await, Ok(()));
+        assert_says(with_key("ca").await.unwrap_err(), &["did not prove"]);
     }
 }
 

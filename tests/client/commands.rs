@@ -1,5 +1,6 @@
 //! `trueorbit job`, `read`, `allocations` and `readers`.
 
+mod lost_reply;
 #[cfg(target_os = "linux")]
 mod stdio;
 

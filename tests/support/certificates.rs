@@ -16,11 +16,17 @@ pub struct Certificates {
 
 impl Certificates {
     pub fn generate() -> Self {
+        Self::under(|_| ())
+    }
+
+    /// Lets `change` at the authority first.
+    pub fn under(change: impl FnOnce(&mut CertificateParams)) -> Self {
         let mut authority = CertificateParams::default();
         authority.is_ca = IsCa::Ca(BasicConstraints::Unconstrained);
         authority
             .distinguished_name
             .push(DnType::CommonName, "trueorbit test authority");
+        change(&mut authority);
         let authority =
             CertifiedIssuer::self_signed(authority, KeyPair::generate().unwrap()).unwrap();
 

@@ -71,7 +71,7 @@ pub enum LedgerError {
     /// Trying again later may work.
     #[error("it is unavailable: {0}")]
     Unavailable(String),
-    #[error("its disk is full, or its owner's quota is: free some space")]
+    #[error("its disk is full, or its owner is over quota: free some space")]
     Full,
     #[error("it does not exist: check the location")]
     Missing,

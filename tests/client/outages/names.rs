@@ -41,6 +41,13 @@ fn silent_nameservers_and_addresses_are_passed_over() {
             assert_says(failure_of(&mut job), &["no answer in 4s", "nameservers"]);
         });
         scope.spawn(|| {
+            // Only a ledger that has waited for the address can learn that nothing listens there.
+            let down = Port::reserve();
+            let url = format!("postgres://lab@good.test:{}/lab", down.address().port());
+            let failure = failure_of(trueorbit().args(["ledger", "export", "--ledger", &url]));
+            assert_says(failure, &["Connection refused"]);
+        });
+        scope.spawn(|| {
             let silent = TcpListener::bind("127.0.0.1:0").unwrap();
             passes_over(silent.local_addr().unwrap(), server.address());
         });

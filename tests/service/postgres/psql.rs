@@ -163,6 +163,14 @@ fn certificates() -> Openssl {
             "x509 -req -in csr -CA ca.crt -CAkey ca.key -out {name}.crt"
         ));
     }
+    fs::write(files.path("ordinary"), "subjectAltName=DNS:localhost").unwrap();
+    fs::write(files.path("no-ca"), "basicConstraints=CA:FALSE").unwrap();
+    files
+        .run("req -new -key own.key -subj /CN=database -out csr")
+        .run("x509 -req -in csr -CA ca.crt -CAkey ca.key -sha512 -extfile ordinary -out v3.crt")
+        .run("pkey -in own.key -out v3.key")
+        .run("x509 -in ca.crt -signkey ca.key -days -1 -out expired.crt")
+        .run("x509 -in ca.crt -signkey ca.key -clrext -extfile no-ca -out no-ca.crt");
     files
 }
 
@@ -205,6 +213,13 @@ fn tls_settings_and_plain_certificates_mean_what_they_do_in_psql() {
         (&by_name("PGSSLCRL=lab.crl", ""), OnlyPsql("PGSSLCRL")),
         (&by_name("", "ssl_min_protocol_version=TLSv1.3"), OnlyPsql("ssl_min_protocol_version")),
         (&by_name("HOME={here}wrong", ""), OnlyLedger),
+    ]);
+
+    site.show("v3");
+    site.check(&[
+        (&by_name("", "sslmode=verify-full&sslrootcert=ca.crt"), Works),
+        (&by_name("", "sslmode=verify-full&sslrootcert=expired.crt"), Refused("\"CN=lab\" in expired.crt expired at")),
+        (&by_name("", "sslmode=verify-ca&sslrootcert=no-ca.crt"), Refused("may not sign")),
     ]);
 
     site.database.admit("hostssl all certified 127.0.0.1/32 cert\nhostssl all all 127.0.0.1/32 scram-sha-256");

@@ -28,7 +28,7 @@ impl Hosts {
             (Access::Write, Some(Wanted::ReadOnly | Wanted::Standby | Wanted::PreferStandby)) => {
                 return Err(LedgerError::Refused(
                     "target_session_attrs or PGTARGETSESSIONATTRS asks for a host that takes \
-                     no writes, which suits only export and backup: remove it"
+                     no writes, which suits only export, backup and find: remove it"
                         .into(),
                 ));
             }
@@ -48,7 +48,7 @@ impl Hosts {
 
         let (mut second_best, mut failures) = (None, Vec::new());
         for (index, listed) in hosts {
-            let addresses = self.in_time(self.addresses(listed)).await;
+            let addresses = self.addresses(listed).await;
             let addresses = addresses.map_err(|error| failures.push((listed, error)));
             for host in addresses.unwrap_or_default() {
                 match self.in_time(self.visit(&host)).await {
@@ -69,6 +69,7 @@ impl Hosts {
         second_best.ok_or_else(|| summary(&failures))
     }
 
+    /// The resolver's own limits end this. Ours would end it before a second nameserver is asked.
     async fn addresses(&self, host: &Host) -> Result<Vec<Host>, LedgerError> {
         if host.is_socket() || host.address.is_some() {
             return Ok(vec![host.clone()]);
