@@ -6,15 +6,21 @@ use crate::kernel::{HEAD_WORDS, Isa, expand_links, links_at_once};
 /// Enough to repay a call of the kernel.
 const BATCH: usize = 16;
 
+/// Even steps that come before a batch. It costs as much as this many heads alone, so a run that
+/// then ends has at most doubled its cost.
+const PATIENCE: u8 = 6;
+
 type Head = [u32; HEAD_WORDS];
 
-/// Heads of one family. Once three are asked for in even steps, as by a loop over tasks, the next
+/// Heads of one family. Once they are asked for in even steps, as by a loop over tasks, the next
 /// ones are computed together, one in each lane.
 #[derive(Clone, Default)]
 pub(super) struct Heads {
     /// The index of the last one asked for, and the step to it from the one before.
     last: u128,
     step: u128,
+    /// How often in a row that step has come again.
+    repeats: u8,
     /// Those that further such steps reach, the nearest last.
     ahead: Vec<Head>,
 }
@@ -25,9 +31,13 @@ impl Heads {
         let link = chain::link_at(start);
         let index = scatter::index_of(id, link);
         let step = index.wrapping_sub(std::mem::replace(&mut self.last, index));
-        if std::mem::replace(&mut self.step, step) != step {
+        if step == self.step && step != 0 {
+            self.repeats = self.repeats.saturating_add(1);
+        } else {
+            (self.step, self.repeats) = (step, 0);
             self.ahead.clear();
-        } else if self.ahead.is_empty() && step != 0 && links_at_once(isa) > 1 {
+        }
+        if self.ahead.is_empty() && self.repeats >= PATIENCE && links_at_once(isa) > 1 {
             self.ahead.resize(BATCH, [0; HEAD_WORDS]);
             let far = index.wrapping_add(step.wrapping_mul(BATCH as u128 - 1));
             chain::read_links(id.family(), far, step.wrapping_neg(), &mut self.ahead, isa);
