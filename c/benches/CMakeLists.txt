@@ -11,6 +11,7 @@ find_path(RANDOM123 Random123/philox.h REQUIRED)
 
 add_executable(peers peers.cpp)
 target_include_directories(peers SYSTEM PRIVATE ${MIXMAX} ${RANDOM123})
+target_compile_options(peers PRIVATE -march=native)
 target_link_libraries(peers trueorbit::trueorbit GSL::gsl)
 
 add_executable(singles singles.cpp)

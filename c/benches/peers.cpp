@@ -1,112 +1,153 @@
-// A chain's doubles and normals, beside those of the generators that its users would pick.
+// A chain's doubles, normals and new tasks, beside the generators that its users would pick. Each
+// peer is in its fastest form, and CMake compiles it for this CPU.
+#include <array>
 #include <cstdint>
 #include <memory>
 #include <random>
 
-#include <Random123/conventional/Engine.hpp>
 #include <Random123/philox.h>
 #include <boost/random/mixmax.hpp>
 #include <boost/random/normal_distribution.hpp>
 #include <gsl/gsl_randist.h>
 #include <trueorbit.hpp>
-#include <trueorbit_gsl.h>
 
 #include "table.hpp"
 
 namespace {
 
 const char *const stream = "chain1-c487b7a416fb68039b8b431d-17";
+constexpr std::size_t doubles_a_task = 10;
 
-// Each peer gets the cheapest way to 53 bits, which std::uniform_real_distribution is not.
+// The cheapest way to 53 bits, which std::uniform_real_distribution is not.
 double from_bits(std::uint64_t bits) {
     return static_cast<double>(static_cast<std::int64_t>(bits >> 11)) * 0x1p-53;
 }
 
-double from_words(std::uint64_t low, std::uint64_t high) { return from_bits(high << 32 | low); }
+// MIXMAX gives 61 bits.
+double uniform(boost::random::mixmax &rng) { return from_bits(rng() << 3); }
+double uniform(std::mt19937_64 &rng) { return from_bits(rng()); }
 
-template <class Engine, class Distribution = std::normal_distribution<double>> way normals() {
-    return one_at_a_time(
-        [rng = Engine(), normal = Distribution()]() mutable { return normal(rng); });
+template <class Engine> way ziggurat() {
+    using normal = boost::random::normal_distribution<double>;
+    return one_at_a_time([rng = Engine()]() mutable { return normal()(rng); });
 }
 
-row in_bulk() {
+// `start` begins a task's stream, and gives the way to draw from it.
+template <class Start> way tasks(Start start) {
+    return one_at_a_time([start, task = std::uint32_t{0}]() mutable {
+        auto draw = start(++task);
+        double sum = 0;
+        for (std::size_t i = 0; i < doubles_a_task; i++) {
+            sum += draw();
+        }
+        return sum;
+    });
+}
+
+// The values of one key, from counter `first` on. Their order lets the loop become vector code.
+template <class Value, class Convert>
+void philox(std::uint32_t key, std::uint32_t first, Value *out, std::size_t count, Convert convert) {
+    const auto half = static_cast<std::uint32_t>(count / 2);
+    for (std::uint32_t i = 0; i < half; i++) {
+        const auto words = r123::Philox4x32()({{first + i, 0, 0, 0}}, {{key, 0}});
+        out[i] = convert(std::uint64_t{words[1]} << 32 | words[0]);
+        out[count / 2 + i] = convert(std::uint64_t{words[3]} << 32 | words[2]);
+    }
+}
+
+// Random123's own engine computes one block at a time.
+class buffered_philox {
+  public:
+    using result_type = std::uint64_t;
+    static constexpr result_type min() { return 0; }
+    static constexpr result_type max() { return UINT64_MAX; }
+
+    result_type operator()() {
+        if (used == held.size()) {
+            philox(17, counter, held.data(), held.size(), [](result_type bits) { return bits; });
+            counter += static_cast<std::uint32_t>(held.size());
+            used = 0;
+        }
+        return held[used++];
+    }
+
+  private:
+    std::array<result_type, 512> held{};
+    std::size_t used = held.size();
+    std::uint32_t counter = 0;
+};
+
+struct generator {
+    const char *name;
+    way uniforms, normals, tasks;
+};
+
+generator ours() {
     const auto fill = [](void (trueorbit::engine::*call)(double *, std::size_t)) -> way {
         return {[call, rng = trueorbit::engine(stream)](values &out) mutable {
             (rng.*call)(out.data(), out.size());
         }};
     };
-    return {"trueorbit, in bulk", fill(&trueorbit::engine::fill_uniform),
-            fill(&trueorbit::engine::fill_normal)};
-}
-
-row singly() {
-    trueorbit::engine rng(stream);
-    return {"trueorbit, single draws", one_at_a_time([rng]() mutable { return rng.uniform(); }),
-            one_at_a_time([rng]() mutable { return rng.normal(); })};
-}
-
-// Three words for two, and doubles that start at odd and even positions in turn.
-row mixed() {
-    trueorbit::engine rng(stream);
-    return {"trueorbit, single draws with a word before each",
-            one_at_a_time([rng]() mutable { return rng(), rng.uniform(); }),
-            one_at_a_time([rng]() mutable { return rng(), rng.normal(); })};
-}
-
-row through_gsl(const char *name, gsl_rng *made) {
-    const std::shared_ptr<gsl_rng> r(made, gsl_rng_free);
-    return {name, one_at_a_time([r] { return gsl_rng_uniform(r.get()); }),
-            one_at_a_time([r] { return gsl_ran_gaussian_ziggurat(r.get(), 1); })};
-}
-
-row mixmax() {
-    using boost::random::mixmax;
-    // It gives 61 bits.
-    return {"MIXMAX, with Boost's ziggurat",
-            one_at_a_time([rng = mixmax()]() mutable { return from_bits(rng() << 3); }),
-            normals<mixmax, boost::random::normal_distribution<double>>()};
-}
-
-row philox() {
-    const auto blocks = [counter = r123::Philox4x32::ctr_type{{}}](values &out) mutable {
-        for (std::size_t i = 0; i + 1 < out.size(); i += 2) {
-            const auto words = r123::Philox4x32()(counter.incr(), {{17, 0}});
-            out[i] = from_words(words[0], words[1]);
-            out[i + 1] = from_words(words[2], words[3]);
-        }
+    const auto start = [rng = trueorbit::engine(stream)](std::uint32_t task) mutable {
+        rng.set_task(task);
+        return [&rng] { return rng.uniform(); };
     };
-    return {"Philox4x32-10, with `std::normal_distribution`", {blocks},
-            normals<r123::Engine<r123::Philox4x32>>()};
+    return {"trueorbit", fill(&trueorbit::engine::fill_uniform),
+            fill(&trueorbit::engine::fill_normal), tasks(start)};
 }
 
-row twister() {
-    const auto uniform = [rng = std::mt19937_64()]() mutable { return from_bits(rng()); };
-    return {"`std::mt19937_64`, with `std::normal_distribution`", one_at_a_time(uniform),
-            normals<std::mt19937_64>()};
+generator philox() {
+    const auto fill = [counter = std::uint32_t{0}](values &out) mutable {
+        philox(17, counter, out.data(), out.size(), from_bits);
+        counter += static_cast<std::uint32_t>(out.size());
+    };
+    const auto start = [](std::uint32_t key) {
+        std::array<double, doubles_a_task> held{};
+        philox(key, 0, held.data(), held.size(), from_bits);
+        return [held, used = std::size_t{0}]() mutable { return held[used++]; };
+    };
+    return {"Philox4x32-10", {fill}, ziggurat<buffered_philox>(), tasks(start)};
 }
 
-void print_ratio(const char *what, double ratio) {
-    constexpr double most = 1.5;
-    std::printf("%s: %.2f times as long, %s %.1f\n", what, ratio,
-                ratio <= most ? "within" : "MISSING the bound of", most);
+template <class Engine> generator seeded(const char *name) {
+    const auto start = [rng = Engine()](std::uint32_t seed) mutable {
+        rng.seed(seed);
+        return [&rng] { return uniform(rng); };
+    };
+    return {name, one_at_a_time([rng = Engine()]() mutable { return uniform(rng); }),
+            ziggurat<Engine>(), tasks(start)};
+}
+
+generator ranlux() {
+    const std::shared_ptr<gsl_rng> r(gsl_rng_alloc(gsl_rng_ranlxd2), gsl_rng_free);
+    const auto draw = [r] { return gsl_rng_uniform(r.get()); };
+    const auto start = [r](std::uint32_t seed) {
+        gsl_rng_set(r.get(), seed);
+        return [&r] { return gsl_rng_uniform(r.get()); };
+    };
+    return {"`ranlxd2` in GSL", one_at_a_time(draw),
+            one_at_a_time([r] { return gsl_ran_gaussian_ziggurat(r.get(), 1); }), tasks(start)};
 }
 
 } // namespace
 
 int main() {
-    std::vector<row> rows{
-        in_bulk(),
-        singly(),
-        mixed(),
-        through_gsl("trueorbit in GSL, with its ziggurat", trueorbit_gsl_alloc(stream)),
-        mixmax(),
-        philox(),
-        through_gsl("`ranlxd2` in GSL, with its ziggurat", gsl_rng_alloc(gsl_rng_ranlxd2)),
-        twister()};
-    measure(rows);
-    print(rows);
-    std::printf("\n");
-    print_ratio("A single double against one in bulk", rows[1].uniform.ns / rows[0].uniform.ns);
-    print_ratio("A single normal against one in bulk", rows[1].normal.ns / rows[0].normal.ns);
-    print_ratio("A normal against a uniform, in bulk", rows[0].normal.ns / rows[0].uniform.ns);
+    std::vector<generator> rows{ours(), seeded<std::mt19937_64>("`std::mt19937_64`"), philox(),
+                                seeded<boost::random::mixmax>("MIXMAX in Boost"), ranlux()};
+    values many(std::size_t{1} << 14);
+    values few(64);
+    for (int round = 0; round < rounds; round++) {
+        for (generator &row : rows) {
+            time_once(row.uniforms, many);
+            time_once(row.normals, many);
+            time_once(row.tasks, few);
+        }
+    }
+    print_kernel();
+    std::printf("| Nanoseconds | A double | A normal | The next stream and ten doubles |\n");
+    std::printf("|---|--:|--:|--:|\n");
+    for (const generator &row : rows) {
+        std::printf("| %s | %.1f | %.1f | %.0f |\n", row.name, row.uniforms.ns, row.normals.ns,
+                    row.tasks.ns);
+    }
 }
