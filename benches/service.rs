@@ -1,13 +1,15 @@
 //! The service on loopback, each figure beside what it is measured against in the same run.
 //!
 //! `cargo bench --bench service` prints a Markdown table in about two minutes. Names after `--`
-//! pick parts: `read`, `orbit`, `latency`, `allocate`, `crowd`, `stalled`, and `million`, which
-//! runs only if named. `stalled` needs 3 GiB, for the windows of its readers.
+//! pick parts: `read`, `cpu`, `orbit`, `latency`, `allocate`, `crowd`, `stalled`, and `million`,
+//! which runs only if named. `stalled` needs 3 GiB, for the windows of its readers.
 
 #[path = "../tests/support/mod.rs"]
 mod support;
 
 use std::hint::black_box;
+use std::io::{Read, Write};
+use std::net::{TcpListener, TcpStream};
 use std::process::Stdio;
 use std::time::{Duration, Instant};
 
@@ -20,7 +22,7 @@ use trueorbit::proto::randomness_service_client::RandomnessServiceClient as Stub
 use trueorbit::proto::{AllocateRequest, Layout, ReadRequest, ReadResponse};
 use trueorbit::{Generator, Kernel};
 
-use support::{Server, output_of, trueorbit};
+use support::{Server, output_of, processor_time, trueorbit};
 
 const FAMILY: &str = "c487b7a416fb68039b8b431d";
 const CALLERS: usize = 64;
@@ -39,7 +41,10 @@ async fn main() {
     println!("Kernel: {}.\n", Kernel::selected().unwrap());
     println!("| Work | Measured | Beside | Ratio | Floor |\n|---|---|---|---|---|");
     if wanted("read") {
-        read("chain", 1 << 28, "0.6").await;
+        read("chain", 1 << 28, "0.75").await;
+    }
+    if wanted("cpu") {
+        cpu().await;
     }
     if wanted("orbit") {
         read("orbit", 1 << 22, "none").await;
@@ -66,36 +71,66 @@ async fn main() {
 /// `trueorbit read`, start to exit, against the library on one thread.
 async fn read(layout: &str, words: usize, floor: &str) {
     let server = Server::start(&[]);
-    let rate = |started: Instant| 4e-6 * words as f64 / started.elapsed().as_secs_f64();
-    let served = async || {
-        let mut read = trueorbit();
-        read.args([
-            "read",
-            "--server",
-            &server.address().to_string(),
-            "--layout",
-            layout,
-        ]);
-        read.args(["--words", &words.to_string(), "--format", "raw"])
-            .stdout(Stdio::null());
+    let rate = |work: &dyn Fn()| {
         let started = Instant::now();
-        output_of(&mut read);
-        rate(started)
+        work();
+        4e-6 * words as f64 / started.elapsed().as_secs_f64()
     };
-    let local = async || {
-        let id = format!("{layout}1-{FAMILY}-0").parse().unwrap();
-        let mut buffer = vec![0; 1 << 16];
-        let started = Instant::now();
-        let mut generator = Generator::new(id);
-        generator.expect(words as u64);
-        for _ in 0..words / buffer.len() {
-            generator.fill(black_box(&mut buffer)).unwrap();
-        }
-        rate(started)
-    };
+    let served = async || rate(&|| read_served(&server, layout, words));
+    let local = async || rate(&|| read_locally(layout, words));
     let (served, local) = in_pairs(9, served, local).await;
     let work = format!("`read --layout {layout}`, 2^{} words", words.ilog2());
     compare(&work, served, "one local thread", local, "MB/s", floor);
+}
+
+/// The processor time of the server and of `trueorbit read`, less that of a local thread on the
+/// same words, against that of sending as many bytes over TCP.
+async fn cpu() {
+    const WORDS: usize = 1 << 28;
+    let server = Server::start(&[]);
+    let spent = |work: &dyn Fn()| {
+        let now = || 1e3 * (server.processor_time() + processor_time("self")).as_secs_f64();
+        let before = now();
+        work();
+        now() - before
+    };
+    let served = async || {
+        spent(&|| read_served(&server, "chain", WORDS)) - spent(&|| read_locally("chain", WORDS))
+    };
+    let bare = async || spent(&|| copy_over_tcp(4 * WORDS));
+    let (served, bare) = in_pairs(9, served, bare).await;
+    let work = "Processor time beyond the kernel, for 1 GiB of a chain";
+    compare(work, served, "a bare TCP copy", bare, "ms", "under 1.5");
+}
+
+fn read_served(server: &Server, layout: &str, words: usize) {
+    let (address, words) = (server.address().to_string(), words.to_string());
+    let mut read = trueorbit();
+    read.args(["read", "--server", &address, "--layout", layout]);
+    read.args(["--words", &words, "--format", "raw"]);
+    output_of(read.stdout(Stdio::null()));
+}
+
+fn read_locally(layout: &str, words: usize) {
+    let id = format!("{layout}1-{FAMILY}-0").parse().unwrap();
+    let (mut generator, mut buffer) = (Generator::new(id), vec![0; 1 << 16]);
+    generator.expect(words as u64);
+    for _ in 0..words / buffer.len() {
+        generator.fill(black_box(&mut buffer)).unwrap();
+    }
+}
+
+/// From one thread to another, with blocking calls, in pieces as large as the server's messages.
+fn copy_over_tcp(bytes: usize) {
+    const PIECE: usize = 512 << 10;
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let mut sender = TcpStream::connect(listener.local_addr().unwrap()).unwrap();
+    let (mut receiver, _) = listener.accept().unwrap();
+    let (sent, mut received) = (vec![1; PIECE], vec![1; PIECE]);
+    std::thread::scope(|scope| {
+        scope.spawn(move || (0..bytes / PIECE).for_each(|_| sender.write_all(&sent).unwrap()));
+        (0..bytes / PIECE).for_each(|_| receiver.read_exact(&mut received).unwrap());
+    });
 }
 
 /// From sending a request to having its first words.

@@ -16,7 +16,7 @@ use std::time::{Duration, Instant};
 pub use certificates::Certificates;
 pub use openssl::Openssl;
 pub use postgres::*;
-pub use server::Server;
+pub use server::{Server, processor_time};
 
 /// How long to wait for what must happen. Only a failing test waits this long.
 pub const PATIENCE: Duration = Duration::from_secs(60);

@@ -220,14 +220,7 @@ impl Server {
 
     /// The processor time that this run has used.
     pub fn processor_time(&self) -> Duration {
-        // Fields 14 and 15 count hundredths of a second.
-        let stat = self.read_proc("stat");
-        let ticks = stat
-            .split(' ')
-            .skip(13)
-            .take(2)
-            .map(|field| field.parse::<u64>().unwrap());
-        Duration::from_millis(10 * ticks.sum::<u64>())
+        processor_time(&self.pid().as_raw_pid().to_string())
     }
 
     fn read_proc(&self, name: &str) -> String {
@@ -252,4 +245,13 @@ impl Drop for Server {
             eprintln!("log of the server at {}:\n{}", self.address(), self.log());
         }
     }
+}
+
+/// The processor time of a process in `/proc`, with that of the children that it has waited for.
+pub fn processor_time(process: &str) -> Duration {
+    // Fields 14 to 17 count hundredths of a second.
+    let stat = fs::read_to_string(format!("/proc/{process}/stat")).unwrap();
+    let fields = stat.split(' ').skip(13).take(4);
+    let ticks = fields.map(|field| field.parse::<u64>().unwrap());
+    Duration::from_millis(10 * ticks.sum::<u64>())
 }
