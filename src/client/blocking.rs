@@ -13,9 +13,11 @@
 use std::fmt;
 use std::sync::Arc;
 
+use bytes::{Buf, Bytes};
 use rand_core::TryRng;
 
 use super::error::{Error, Result};
+use super::reader::words_of;
 use super::{Job, Options, Reader};
 use crate::stream::{Checkpoint, StreamId};
 
@@ -54,8 +56,7 @@ impl Client {
     pub fn generator(&self, id: StreamId) -> Generator {
         Generator {
             reader: self.inner.read(id, ..),
-            chunk: Vec::new(),
-            used: 0,
+            unread: Bytes::new(),
             has_read: false,
             client: self.clone(),
         }
@@ -74,9 +75,8 @@ impl fmt::Debug for Client {
 /// Wrap it in [`rand_core::UnwrapErr`] where an `Rng` is needed.
 pub struct Generator {
     reader: Reader,
-    /// The reader's last chunk, of which `used` words have been given out.
-    chunk: Vec<u32>,
-    used: usize,
+    /// What is left of the reader's last chunk.
+    unread: Bytes,
     /// Whether the server may still count an earlier call of ours as the stream's reader.
     has_read: bool,
     client: Client,
@@ -90,7 +90,7 @@ impl Generator {
 
     /// The position of the next word.
     pub fn position(&self) -> u64 {
-        self.reader.position() - (self.chunk.len() - self.used) as u64
+        self.reader.position() - self.unread.len() as u64 / 4
     }
 
     /// The stream and the position. A local generator can [resume](crate::Generator::resume) it.
@@ -108,26 +108,28 @@ impl Generator {
             true => client.take_over(id, position..),
             false => client.read(id, position..),
         };
-        (self.chunk, self.used) = (Vec::new(), 0);
+        self.unread = Bytes::new();
     }
 
     /// Writes the next words. On an error the position stays where it was.
     pub fn fill(&mut self, mut out: &mut [u32]) -> Result<()> {
         let start = self.position();
         while !out.is_empty() {
-            if self.used == self.chunk.len() {
+            if self.unread.is_empty() {
                 self.receive().inspect_err(|_| self.seek(start))?;
             }
-            let count = out.len().min(self.chunk.len() - self.used);
-            out[..count].copy_from_slice(&self.chunk[self.used..][..count]);
-            self.used += count;
+            let count = out.len().min(self.unread.len() / 4);
+            for (place, word) in out.iter_mut().zip(words_of(&self.unread)) {
+                *place = word;
+            }
+            self.unread.advance(4 * count);
             out = &mut out[count..];
         }
         Ok(())
     }
 
     fn receive(&mut self) -> Result<()> {
-        let chunk = self.client.runtime.wait(self.reader.chunk());
+        let chunk = self.client.runtime.wait(self.reader.bytes());
         // A generator that lost its stream must not take it back.
         self.has_read = chunk.is_ok();
         let Some(chunk) = chunk? else {
@@ -137,7 +139,7 @@ impl Generator {
                 self.id()
             )));
         };
-        (self.chunk, self.used) = (chunk, 0);
+        self.unread = chunk;
         Ok(())
     }
 

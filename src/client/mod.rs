@@ -38,6 +38,8 @@ pub use error::Error;
 pub use job::Job;
 pub use options::Options;
 pub use reader::Reader;
+#[cfg(feature = "cli")]
+pub(crate) use reader::words_of;
 
 use crate::proto::AllocateRequest;
 use crate::stream::StreamId;

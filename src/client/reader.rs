@@ -1,16 +1,17 @@
 //! Reading a stream from a server, with no gap or repeat across failures.
 
 use std::fmt;
+use std::future::poll_fn;
 use std::ops::{Bound, RangeBounds};
 use std::pin::Pin;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::task::{Context, Poll, ready};
 
+use bytes::Bytes;
 use futures_util::stream::{self, BoxStream, Stream, StreamExt, TryStreamExt};
-use tonic::{Status, Streaming};
 
 use super::Client;
-use super::connection::{Place, Service, Silence};
+use super::connection::{Messages, Place, Service, Silence};
 use super::error::{Error, Result};
 use super::retry::{self, Retry};
 use crate::proto::{self, ReadRequest, ReadResponse};
@@ -26,7 +27,8 @@ use crate::stream::{Generator, Layout, StreamId};
 pub struct Reader {
     id: StreamId,
     position: u64,
-    chunks: BoxStream<'static, Result<Vec<u32>>>,
+    /// Words in little-endian order.
+    chunks: BoxStream<'static, Result<Bytes>>,
 }
 
 impl Reader {
@@ -78,18 +80,33 @@ impl Reader {
     pub async fn chunk(&mut self) -> Result<Option<Vec<u32>>> {
         self.try_next().await
     }
+
+    /// As [`chunk`](Self::chunk), with no copy: the words in little-endian order.
+    pub(crate) async fn bytes(&mut self) -> Result<Option<Bytes>> {
+        poll_fn(|cx| self.poll_bytes(cx)).await.transpose()
+    }
+
+    fn poll_bytes(&mut self, cx: &mut Context<'_>) -> Poll<Option<Result<Bytes>>> {
+        let chunk = ready!(self.chunks.poll_next_unpin(cx));
+        if let Some(Ok(bytes)) = &chunk {
+            self.position += bytes.len() as u64 / 4;
+        }
+        Poll::Ready(chunk)
+    }
 }
 
 impl Stream for Reader {
     type Item = Result<Vec<u32>>;
 
     fn poll_next(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<Self::Item>> {
-        let chunk = ready!(self.chunks.poll_next_unpin(cx));
-        if let Some(Ok(words)) = &chunk {
-            self.position += words.len() as u64;
-        }
-        Poll::Ready(chunk)
+        self.poll_bytes(cx)
+            .map_ok(|bytes| words_of(&bytes).collect())
     }
+}
+
+/// The words that [`Reader::bytes`] gave.
+pub(crate) fn words_of(bytes: &[u8]) -> impl Iterator<Item = u32> {
+    bytes.as_chunks().0.iter().copied().map(u32::from_le_bytes)
 }
 
 impl fmt::Debug for Reader {
@@ -106,27 +123,26 @@ struct Read {
     /// `None` is as far as the server goes.
     end: Option<u64>,
     take_over: bool,
-    call: Option<(Streaming<ReadResponse>, Place)>,
+    call: Option<(Messages, Place)>,
 }
 
 impl Read {
-    async fn next(&mut self) -> Result<Option<Vec<u32>>> {
+    async fn next(&mut self) -> Result<Option<Bytes>> {
         let mut retry = Retry::default();
         while !self.is_done() {
             let (mut messages, place) = match self.call.take() {
                 Some(call) => call,
                 None => self.start_call(&mut retry).await?,
             };
-            let status = match messages.message().await {
-                Ok(Some(message)) => {
+            let status = match messages.next().await {
+                Ok(message) => {
                     self.call = Some((messages, place));
                     let is_heartbeat = message == ReadResponse::default();
                     if is_heartbeat {
                         continue;
                     }
-                    return self.accept(&message).map(Some);
+                    return self.accept(message).map(Some);
                 }
-                Ok(None) => Status::unavailable("the read ended before its last word"),
                 Err(status) => status,
             };
             let connection = place.connection.clone();
@@ -146,7 +162,7 @@ impl Read {
         }
     }
 
-    async fn start_call(&mut self, retry: &mut Retry) -> Result<(Streaming<ReadResponse>, Place)> {
+    async fn start_call(&mut self, retry: &mut Retry) -> Result<(Messages, Place)> {
         let request = ReadRequest {
             family: self.id.family().to_string(),
             task: self.id.task(),
@@ -160,14 +176,14 @@ impl Read {
         };
         // A try whose answer is lost may have made us the stream's reader.
         let may_be_ours = &AtomicBool::new(self.take_over);
-        let call = |mut service: Service| {
+        let call = |service: Service| {
             let take_over = may_be_ours.swap(true, Relaxed);
             let request = ReadRequest {
                 take_over,
                 ..request.clone()
             };
             async move {
-                let reply = service.read(request).await;
+                let reply = Messages::start(service, request).await;
                 if reply
                     .as_ref()
                     .is_err_and(|status| !retry::is_broken(status))
@@ -184,7 +200,7 @@ impl Read {
     }
 
     /// Checks that a message holds the very next words, and moves past them.
-    fn accept(&mut self, message: &ReadResponse) -> Result<Vec<u32>> {
+    fn accept(&mut self, message: ReadResponse) -> Result<Bytes> {
         let (id, position) = (self.id, self.position);
         if message.stream_id != id.to_string() || message.offset != position {
             return Err(Error::bad_reply(format!(
@@ -196,7 +212,7 @@ impl Read {
         if message.variate != i32::from(proto::Variate::Unspecified) {
             return Err(Error::bad_reply("it has variates, not words"));
         }
-        let (words, rest) = message.data.as_chunks();
+        let (words, rest) = message.data.as_chunks::<4>();
         let wanted = self.end.unwrap_or(u64::MAX) - position;
         if !rest.is_empty() || !(1..=wanted).contains(&(words.len() as u64)) {
             return Err(Error::bad_reply(format!(
@@ -205,6 +221,6 @@ impl Read {
             )));
         }
         self.position += words.len() as u64;
-        Ok(words.iter().copied().map(u32::from_le_bytes).collect())
+        Ok(message.data)
     }
 }

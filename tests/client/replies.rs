@@ -91,6 +91,23 @@ async fn a_read_that_ends_early_is_resumed() {
 }
 
 #[tokio::test]
+async fn a_message_of_many_frames_is_joined_and_one_too_long_is_not_held() {
+    const WORDS: usize = 700_000;
+    let long = Mock(|message| {
+        let words = local(ID.parse().unwrap(), message.offset, WORDS);
+        message.data = words.into_iter().flat_map(u32::to_le_bytes).collect();
+    });
+    let client = client_of(long).await;
+    let mut reader = client.read(ID.parse().unwrap(), 0..2 * WORDS as u64);
+    check_rest(&mut reader).await.unwrap();
+    assert_eq!(reader.position(), 2 * WORDS as u64);
+
+    let client = client_of(Mock(|message| message.data = vec![0; 5 << 20].into())).await;
+    let error = client.read(ID.parse().unwrap(), ..).chunk().await;
+    assert!(error.unwrap_err().to_string().contains("too long"));
+}
+
+#[tokio::test]
 async fn a_family_that_is_not_prime_is_refused() {
     let client = client_of(Mock(|_| ())).await;
     assert!(matches!(client.allocate().await, Err(Error::Server(_))));

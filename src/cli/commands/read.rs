@@ -69,8 +69,8 @@ pub(super) async fn run(args: Args) -> Result<()> {
         true => client.take_over(id, positions),
         false => client.read(id, positions),
     };
-    while let Some(words) = reader.chunk().await.map_err(explain)? {
-        sink.write(&words)?;
+    while let Some(bytes) = reader.bytes().await.map_err(explain)? {
+        sink.write_bytes(&bytes)?;
     }
     Ok(())
 }

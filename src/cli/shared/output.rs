@@ -9,6 +9,7 @@ use super::count::parse_count;
 use super::progress;
 use super::stdio::{Stdout, note};
 use crate::audit::saved::Format;
+use crate::client::words_of;
 use crate::variate::Variate;
 
 /// Words shown on a terminal when no number is asked for.
@@ -87,22 +88,31 @@ pub(crate) struct Sink {
 
 impl Sink {
     pub(crate) fn write(&mut self, words: &[u32]) -> Result<()> {
-        self.send(words)?;
+        if cfg!(target_endian = "big") {
+            let swapped: Vec<u32> = words.iter().map(|word| word.to_le()).collect();
+            return self.write_bytes(bytemuck::cast_slice(&swapped));
+        }
+        self.write_bytes(bytemuck::cast_slice(words))
+    }
+
+    /// Writes words that are given in little-endian order.
+    pub(crate) fn write_bytes(&mut self, bytes: &[u8]) -> Result<()> {
+        self.send(bytes)?;
         if let Some(bar) = &self.progress {
-            bar.inc(size_of_val(words) as u64);
+            bar.inc(bytes.len() as u64);
         }
         Ok(())
     }
 
-    fn send(&mut self, words: &[u32]) -> io::Result<()> {
-        if self.format == Format::Raw && cfg!(target_endian = "little") {
-            return self.out.write_all(bytemuck::cast_slice(words));
+    fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
+        if self.format == Format::Raw {
+            return self.out.write_all(bytes);
         }
-        for piece in words.chunks(TEXT_WORDS) {
+        for piece in bytes.chunks(4 * TEXT_WORDS) {
             self.text.clear();
             match self.format.variate() {
                 Some(variate) => self.spell_variates(variate, piece)?,
-                None => piece.iter().try_for_each(|&word| self.spell(word))?,
+                None => words_of(piece).try_for_each(|word| self.spell(word))?,
             }
             self.out.write_all(&self.text)?;
         }
@@ -113,15 +123,14 @@ impl Sink {
         match self.format {
             Format::Hex => writeln!(self.text, "{word:08x}"),
             Format::Decimal => writeln!(self.text, "{word}"),
-            Format::Bits => writeln!(self.text, "{word:032b}"),
-            _ => self.text.write_all(&word.to_le_bytes()),
+            _ => writeln!(self.text, "{word:032b}"),
         }
     }
 
     /// Each with the fewest digits that read back as the same double.
-    fn spell_variates(&mut self, variate: Variate, words: &[u32]) -> io::Result<()> {
-        let mut values = Vec::with_capacity(words.len().div_ceil(2));
-        for &word in words {
+    fn spell_variates(&mut self, variate: Variate, bytes: &[u8]) -> io::Result<()> {
+        let mut values = Vec::with_capacity(bytes.len().div_ceil(8));
+        for word in words_of(bytes) {
             match self.low_half.take() {
                 None => self.low_half = Some(word),
                 Some(low) => values.push(f64::from_bits(u64::from(word) << 32 | u64::from(low))),

@@ -1,12 +1,14 @@
 //! The connection in use, and the move to another when it is full or fails.
 //!
 //! [`dial`] goes from an [`endpoint`] and its [`credentials`] to a [`socket`], and makes that a
-//! [`channel`]. Calls leave by its [`sender`], and are watched for [`silence`].
+//! [`channel`]. Calls leave by its [`sender`], and are watched for [`silence`]. A read comes back
+//! in [`messages`].
 
 mod channel;
 mod credentials;
 mod dial;
 mod endpoint;
+mod messages;
 mod sender;
 mod silence;
 mod socket;
@@ -20,6 +22,7 @@ use tonic::Status;
 
 pub use channel::Service;
 pub use credentials::TokenSource;
+pub use messages::Messages;
 pub use silence::Silence;
 pub use socket::Watcher;
 

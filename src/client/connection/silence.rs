@@ -19,6 +19,7 @@ use tonic::body::Body;
 use tonic::codegen::{Service, StdError};
 use tonic::{Code, Status};
 
+use super::messages::Bypass;
 use super::sender::Sender;
 use super::socket::Received;
 
@@ -114,7 +115,7 @@ impl Watch {
 }
 
 impl Service<Request<Body>> for Watched {
-    type Response = Response<WatchedBody>;
+    type Response = Response<Body>;
     type Error = StdError;
     type Future = BoxFuture<'static, Result<Self::Response, StdError>>;
 
@@ -124,6 +125,7 @@ impl Service<Request<Body>> for Watched {
 
     fn call(&mut self, mut request: Request<Body>) -> Self::Future {
         request.headers_mut().insert(HEARTBEAT, 1.into());
+        let bypass = request.extensions_mut().remove::<Bypass>();
         let (reply, watch) = (self.0.sender.clone().call(request), self.0.clone());
         Box::pin(async move {
             let reply = tokio::select! {
@@ -132,17 +134,23 @@ impl Service<Request<Body>> for Watched {
                 silence = watch.clone().until_silent(false) => return Err(silence.into()),
             };
             let has_heartbeat = reply.headers().contains_key(HEARTBEAT);
-            Ok(reply.map(|body| WatchedBody {
-                body,
-                watch,
-                has_heartbeat,
-                silence: None,
-            }))
+            let mut reply = reply.map(|body| {
+                Body::new(WatchedBody {
+                    body,
+                    watch,
+                    has_heartbeat,
+                    silence: None,
+                })
+            });
+            if let Some(bypass) = bypass {
+                bypass.take_from(&mut reply);
+            }
+            Ok(reply)
         })
     }
 }
 
-pub struct WatchedBody {
+struct WatchedBody {
     body: Incoming,
     watch: Arc<Watch>,
     has_heartbeat: bool,

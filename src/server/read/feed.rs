@@ -7,8 +7,8 @@ use std::time::Instant;
 
 use tonic::Status;
 
+use super::buffer::Buffer;
 use super::kernels::{Abandoned, Length};
-use super::messages::Buffer;
 use super::reply::Reply;
 use super::span::LEAST_PIECE;
 use crate::error::Error;

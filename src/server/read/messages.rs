@@ -5,18 +5,13 @@
 
 use prost::Message as _;
 
+use super::buffer::{Buffer, HEAD_BYTES, MOST_WORDS};
 use super::span::Span;
 use crate::proto::ReadResponse;
 use crate::server::limits::chains::{LEAST_MESSAGE, Lease, SMALL_MESSAGE};
 
-/// The most that comes before a message's values. It keeps them aligned.
-pub const HEAD_BYTES: usize = 96;
-
 /// Messages end on multiples of this where they can, as the chain kernel is then at full speed.
 const SMALL_WORDS: u64 = SMALL_MESSAGE / 4;
-
-/// 512 KiB. Each message wakes several threads on its way, so smaller ones leave cores idle.
-const MOST_WORDS: u64 = 1 << 17;
 
 /// Only what is allowed beyond this is spare. So stalled streams leave others the largest messages.
 const PLENTY: u64 = 6 * MOST_WORDS;
@@ -54,32 +49,6 @@ pub fn cut(span: Span, position: u64, most: u64) -> u64 {
     most - (shifted + most) % grain
 }
 
-/// Values, aligned as doubles are, with room in front.
-pub struct Buffer {
-    cells: Vec<u64>,
-    end: usize,
-}
-
-impl Buffer {
-    pub fn new(words: u64) -> Self {
-        let end = HEAD_BYTES + 4 * words as usize;
-        let cells = vec![0; end.div_ceil(8)];
-        Self { cells, end }
-    }
-
-    pub fn words(&self) -> u64 {
-        self.values().len() as u64 / 4
-    }
-
-    pub fn values(&self) -> &[u8] {
-        &bytemuck::cast_slice(&self.cells)[HEAD_BYTES..self.end]
-    }
-
-    pub fn values_mut(&mut self) -> &mut [u8] {
-        &mut bytemuck::cast_slice_mut(&mut self.cells)[HEAD_BYTES..self.end]
-    }
-}
-
 /// A whole message of gRPC, which keeps its memory until it is dropped.
 pub struct Message {
     buffer: Buffer,
@@ -98,7 +67,7 @@ impl Message {
         // The first byte says that it is not compressed.
         let head = [&[0][..], &length.to_be_bytes(), &fields].concat();
         let start = HEAD_BYTES - head.len();
-        bytemuck::cast_slice_mut(&mut buffer.cells)[start..HEAD_BYTES].copy_from_slice(&head);
+        buffer.bytes_mut()[start..HEAD_BYTES].copy_from_slice(&head);
         Self {
             buffer,
             start,
@@ -109,6 +78,6 @@ impl Message {
 
 impl AsRef<[u8]> for Message {
     fn as_ref(&self) -> &[u8] {
-        &bytemuck::cast_slice(&self.buffer.cells)[self.start..self.buffer.end]
+        &self.buffer.bytes()[self.start..]
     }
 }

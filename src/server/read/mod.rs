@@ -1,8 +1,9 @@
 //! The `Read` call: its checks, and all that can end it.
 //!
 //! A [`feed`] computes the [`content`] of the [`span`] on the [`kernels`], and the [`reply`] sends
-//! it in [`messages`].
+//! it in [`messages`], each in a [`buffer`].
 
+mod buffer;
 mod content;
 mod feed;
 pub mod kernels;

@@ -5,7 +5,8 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use tokio::sync::OwnedSemaphorePermit;
 use tonic::{Code, Status};
 
-use super::messages::{self, Buffer, HEAD_BYTES, Message};
+use super::buffer::{Buffer, HEAD_BYTES};
+use super::messages::{self, Message};
 use super::span::Span;
 use crate::pool::Claim;
 use crate::proto::ReadResponse;
