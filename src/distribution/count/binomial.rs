@@ -76,10 +76,10 @@ impl Law for Binomial {
 
     /// A step can equal `u`, but only for fewer than 512 trials, where its places are few.
     ///
-    /// Write `p = a / 2ᵉ` and `1 - p = b / 2ᵉ`, with `a` and `b` odd. If `P(X ≤ k) = u`, then `bⁿ⁻ᵏ`
-    /// divides `2⁵³ u`, and `aᵏ⁺¹` divides `2⁵³ (1 - u)`. So unless `p = ½`, `k` is within 34 of the end
-    /// that is far from the mean, where no `u` reaches. If `p = ½`, each prime between `0.7 n` and
-    /// `n` divides `2⁵³ (u - ½)`, which has no room for them all.
+    /// Write `p = a / 2ᵉ` and `1 - p = b / 2ᵉ`, with `a` and `b` odd. If `P(X ≤ k) = u`, then
+    /// `bⁿ⁻ᵏ` divides `2⁵³ u`, and `aᵏ⁺¹` divides `2⁵³ (1 - u)`. So unless `p = ½`, `k` is within
+    /// 34 of the end that is far from the mean, where no `u` reaches. If `p = ½`, each prime
+    /// between `0.7 n` and `n` divides `2⁵³ (u - ½)`, which has no room for them all.
     fn exact_ratio(self) -> exact::Ratio {
         let (n, (p, places)) = (self.n as u64, exact::fraction(self.p));
         exact::Ratio {

@@ -73,8 +73,13 @@ fn settled(estimate: f64) -> Option<u64> {
 
 #[cold]
 fn quantile_by_sums(law: impl Law, pair: u64) -> u64 {
-    (Steps::new(law).and_then(|steps| steps.search(pair)))
-        .unwrap_or_else(|| law.exact_ratio().quantile(pair))
+    (Steps::new(law).and_then(|steps| steps.search(pair))).unwrap_or_else(|| exactly(law, pair))
+}
+
+#[cold]
+#[inline(never)]
+fn exactly(law: impl Law, pair: u64) -> u64 {
+    law.exact_ratio().quantile(pair)
 }
 
 /// `laws` gives a row of the values' laws, from an index on.
@@ -93,7 +98,7 @@ fn fill_many<L: Law>(
         let guide = steps.guide(out.len());
         return convert_pairs(words, out, 1, &|_, pairs, _| {
             for pair in pairs {
-                *pair = (steps.look_up(&guide, *pair)).unwrap_or_else(|| quantile(law, *pair));
+                *pair = (steps.look_up(&guide, *pair)).unwrap_or_else(|| exactly(law, *pair));
             }
         });
     }

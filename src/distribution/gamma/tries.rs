@@ -165,12 +165,34 @@ impl<const GAMMAS: usize> Row<GAMMAS> {
         kept
     }
 
+    /// A boost costs more than all the rest, so the values that need one are gathered for it.
     #[inline(always)]
-    fn write<D: FromGammas<GAMMAS>>(&self, out: &mut [f64]) {
-        match self.is_boosted {
-            true => self.write_as::<D>(out, true),
-            false => self.write_as::<D>(out, false),
+    fn write<D: FromGammas<GAMMAS>>(&mut self, out: &mut [f64]) {
+        self.write_as::<D>(out, false);
+        if !self.is_boosted {
+            return;
         }
+        let (mut places, mut count) = ([0; ROW], 0);
+        for i in 0..out.len().min(ROW) {
+            places[count] = i;
+            count +=
+                usize::from((0..GAMMAS).fold(false, |any, g| any | is_boosted(self.given[g][i])));
+        }
+        // If the parameters are to be used again, they are all alike, and none moves.
+        if count < out.len() {
+            let rows = [
+                &mut self.d,
+                &mut self.c,
+                &mut self.normals,
+                &mut self.uniforms,
+            ];
+            for row in rows.into_iter().flatten().chain(&mut self.given) {
+                (0..count).for_each(|i| row[i] = row[places[i]]);
+            }
+        }
+        let mut values = [0.0; ROW];
+        self.write_as::<D>(&mut values[..count.next_multiple_of(8)], true);
+        (0..count).for_each(|i| out[places[i]] = values[i]);
     }
 
     #[inline(always)]
