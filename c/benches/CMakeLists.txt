@@ -19,3 +19,8 @@ target_link_libraries(singles trueorbit::trueorbit)
 
 add_executable(states states.cpp states.f90)
 target_link_libraries(states trueorbit::fortran GSL::gsl)
+
+add_executable(distributions distributions.cpp)
+target_include_directories(distributions SYSTEM PRIVATE ${MIXMAX})
+target_link_libraries(distributions trueorbit::trueorbit GSL::gsl)
+target_compile_options(distributions PRIVATE -march=native)
