@@ -4,9 +4,9 @@ use std::hint::select_unpredictable;
 
 use num_bigint::BigUint;
 
-use super::{End, Law, MOST, Moments, ROW, exact, quantile};
+use super::{End, FEWEST_FOR_A_TABLE, Law, MOST, Moments, exact, quantile};
 use crate::distribution::parameter::{Allowed, Parameter};
-use crate::distribution::words::{FEW, Words, singly, take_pair};
+use crate::distribution::words::{Words, singly, take_pair};
 use crate::error::Result;
 use crate::variate::minus_ln;
 
@@ -24,7 +24,7 @@ pub(crate) fn fill(
     let n = TRIALS.check("trials", bytemuck::cast_slice(trials), out.len())?;
     let p = PROBABILITY.check("probability", probability, out.len())?;
     match out.len() {
-        ..FEW => singly(words, out, |words, i| {
+        ..FEWEST_FOR_A_TABLE => singly(words, out, |words, i| {
             Ok(one(n.at(i), p.at(i), take_pair(words)?))
         }),
         _ => fill_many(words, n, p, out),
@@ -41,14 +41,11 @@ fn fill_many(
     p: Parameter<f64>,
     out: &mut [u64],
 ) -> Result<()> {
-    let laws = |start| {
-        let (n, p) = (n.row::<ROW>(start), p.row::<ROW>(start));
-        std::array::from_fn(|i| Binomial {
-            n: n[i] as f64,
-            p: p[i],
-        })
+    let law = |i| Binomial {
+        n: n.at(i) as f64,
+        p: p.at(i),
     };
-    super::fill_many(words, laws, n.is_constant() && p.is_constant(), out)
+    super::fill_many(words, law, n.is_constant() && p.is_constant(), out)
 }
 
 #[derive(Clone, Copy, Debug)]

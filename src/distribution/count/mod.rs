@@ -24,7 +24,7 @@ use std::array::from_fn;
 pub(super) use binomial::fill as fill_binomial;
 pub(super) use poisson::fill as fill_poisson;
 
-use super::words::{Words, convert_pairs};
+use super::words::{FEW, Words, convert_pairs};
 use crate::error::Result;
 use crate::kernel::Isa;
 use crate::variate::{Variate, Width};
@@ -34,6 +34,9 @@ use steps::Steps;
 
 /// The greatest mean, and the most trials.
 const MOST: u64 = 1 << 40;
+
+/// A fill of fewer counts never repays a table.
+const FEWEST_FOR_A_TABLE: usize = 4;
 
 /// Counts that are estimated at a time.
 const ROW: usize = 128;
@@ -82,29 +85,34 @@ fn exactly(law: impl Law, pair: u64) -> u64 {
     law.exact_ratio().quantile(pair)
 }
 
-/// `laws` gives a row of the values' laws, from an index on.
+/// `law` gives each value's law.
 fn fill_many<L: Law>(
     words: &mut dyn Words,
-    laws: impl Fn(usize) -> [L; ROW] + Sync,
+    law: impl Fn(usize) -> L + Sync,
     is_constant: bool,
     out: &mut [u64],
 ) -> Result<()> {
     if is_constant
-        && !out.is_empty()
-        && let [law, ..] = laws(0)
-        && Steps::pays(law, out.len())
-        && let Some(steps) = Steps::new(law)
+        && Steps::pays(law(0), out.len())
+        && let Some(steps) = Steps::new(law(0))
     {
         let guide = steps.guide(out.len());
         return convert_pairs(words, out, 1, &|_, pairs, _| {
             for pair in pairs {
-                *pair = (steps.look_up(&guide, *pair)).unwrap_or_else(|| exactly(law, *pair));
+                *pair = (steps.look_up(&guide, *pair)).unwrap_or_else(|| exactly(law(0), *pair));
             }
         });
     }
     convert_pairs(words, out, 1, &|start, pairs, isa| {
+        if pairs.len() < FEW {
+            return (start..)
+                .zip(pairs)
+                .for_each(|(i, pair)| *pair = quantile(law(i), *pair));
+        }
+        let mut laws = [law(start); ROW];
         for (start, pairs) in (start..).step_by(ROW).zip(pairs.chunks_mut(ROW)) {
-            convert_row(&laws(start), pairs, isa);
+            (0..pairs.len()).for_each(|i| laws[i] = law(start + i));
+            convert_row(&laws, pairs, isa);
         }
     })
 }

@@ -2,9 +2,9 @@
 
 use num_bigint::BigUint;
 
-use super::{End, Law, MOST, Moments, ROW, exact, quantile};
+use super::{End, FEWEST_FOR_A_TABLE, Law, MOST, Moments, exact, quantile};
 use crate::distribution::parameter::{Allowed, Parameter};
-use crate::distribution::words::{FEW, Words, singly, take_pair};
+use crate::distribution::words::{Words, singly, take_pair};
 use crate::error::Result;
 
 const MEAN: Allowed<f64> = Allowed(0.0..=MOST as f64, "a number from 0 to 2^40");
@@ -13,7 +13,7 @@ const MEAN: Allowed<f64> = Allowed(0.0..=MOST as f64, "a number from 0 to 2^40")
 pub(crate) fn fill(words: &mut impl Words, mean: &[f64], out: &mut [u64]) -> Result<()> {
     let mean = MEAN.check("mean", mean, out.len())?;
     match out.len() {
-        ..FEW => singly(words, out, |words, i| {
+        ..FEWEST_FOR_A_TABLE => singly(words, out, |words, i| {
             Ok(one(mean.at(i), take_pair(words)?))
         }),
         _ => fill_many(words, mean, out),
@@ -25,8 +25,8 @@ fn one(mean: f64, pair: u64) -> u64 {
 }
 
 fn fill_many(words: &mut dyn Words, mean: Parameter<f64>, out: &mut [u64]) -> Result<()> {
-    let laws = |start| mean.row::<ROW>(start).map(|mean| Poisson { mean });
-    super::fill_many(words, laws, mean.is_constant(), out)
+    let law = |i| Poisson { mean: mean.at(i) };
+    super::fill_many(words, law, mean.is_constant(), out)
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -25,7 +25,9 @@ pub(super) struct Steps {
 impl Steps {
     /// Whether a table is faster for this many counts.
     pub(super) fn pays(law: impl Law, counts: usize) -> bool {
-        counts as f64 >= 32.0 * (1.0 + law.moments().variance.sqrt())
+        // A narrow law has few steps, and the other ways are at their slowest on it.
+        let variance = law.moments().variance;
+        counts as f64 >= (1.0 + 2.0 * variance).min(32.0 * variance.sqrt())
     }
 
     pub(super) fn new(law: impl Law) -> Option<Self> {

@@ -76,7 +76,7 @@ fn the_vectors_pass(kernel: Kernel) {
             );
         }
         if !matches!(name, "shuffle" | "distinct") {
-            // Only a long fill has a table.
+            // A wide law has a table only in a long fill.
             let mut found = vec![0; 6000];
             fill(&mut start, name, given, 1, &mut found);
             assert_eq!(found[..all], expected, "{line:?}");
@@ -128,7 +128,7 @@ const DRAWS: [(Single, Fill); 7] = [
 
 fn a_fill_gives_the_single_draws(kernel: Kernel) {
     let mut chooser = rng();
-    for (round, len) in [0, 2, 9, 17, 130, 257, 700, 2000, 17_000]
+    for (round, len) in [0, 2, 9, 17, 130, 257, 700, 2000, 16_389]
         .into_iter()
         .enumerate()
     {
