@@ -1,0 +1,4 @@
+library(testthat)
+library(trueorbit)
+
+test_check("trueorbit")
