@@ -71,17 +71,20 @@ pub(crate) fn understand<'a>(
         let [near, exact] =
             [Agreement::Rounded, Agreement::Exact].map(|least| claim.agreeing(&head, least));
         let is_plain = claim.reading.is_plain && (named.is_some() || claim.kind().is_none());
-        (
-            claim,
-            (near, exact, is_plain || exact == claim.len().min(SAMPLE)),
-        )
+        let is_sure = is_plain || exact == claim.len().min(SAMPLE);
+        let gives_verdict = claim.reading.refusal.is_none();
+        (claim, (exact, near, gives_verdict, is_sure))
     });
     // Of equals, this takes the first.
-    let Some((claim, (near, _, is_sure))) = scores.min_by_key(|&(_, score)| Reverse(score)) else {
+    let Some((claim, (_, near, _, is_sure))) = scores.min_by_key(|&(_, score)| Reverse(score))
+    else {
         bail!("it holds whole numbers, and no variates: leave out --format");
     };
     if is_sure || near >= CONVINCING || 2 * near > claim.len() {
-        return Ok(claim);
+        return match &claim.reading.refusal {
+            Some(cause) => bail!("{cause}"),
+            None => Ok(claim),
+        };
     }
     match readings
         .iter()
@@ -153,7 +156,8 @@ impl<'a> Claim<'a> {
             ensure!(
                 *index == 0 || !index.is_multiple_of(len),
                 "its first {index} values down the columns are right, but the next column does \
-                 not go on from them: save one stream and nothing else"
+                 not go on from them: it could be other data or wrong values, so save one stream \
+                 without it"
             );
         }
         Ok(mismatch)

@@ -1,5 +1,7 @@
 //! `trueorbit verify`.
 
+mod tables;
+
 use std::fs;
 use std::path::Path;
 use std::process::Command;
@@ -272,7 +274,7 @@ fn a_file_that_cannot_be_read_is_refused_by_its_cause() {
         ),
         (b"4290676\n2641846362\n#N/A\n", "line 3"),
         (b"2641846362\n4294967296\n", "line 2"),
-        (b"00417874\n9d77605a # caf\xe9\n", "line 2 is not UTF-8"),
+        (b"9d77605a\n9d77\xe9605a\n", "line 2: \"9d77é605a\""),
         (b"\x74\x78\x41\x00\x5a\x60\x97", "has 7 bytes"),
     ];
     for (contents, cause) in cases {

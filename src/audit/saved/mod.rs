@@ -5,12 +5,14 @@
 
 mod array;
 mod format;
+mod grid;
+mod labels;
 mod npy;
 mod reading;
 mod spelling;
 mod table;
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Result, ensure};
 
 use crate::text;
 use array::{Cell, Kind};
@@ -55,14 +57,25 @@ pub(crate) fn foreign(bytes: &[u8]) -> Option<&'static str> {
 }
 
 fn read_text(bytes: &[u8], format: Option<Format>) -> Result<Vec<Reading>> {
-    let text = text::decode(bytes).map_err(|line| anyhow!("line {line} is not UTF-8 or UTF-16"))?;
-    let text = text.replace('\u{2212}', "-");
+    let text = decode(bytes)?.replace('\u{2212}', "-");
     let mut readings = table::read(&text, format)?;
     if let Some(Ok(signed)) = with_minus_signs(&text).map(|text| table::read(&text, format)) {
         let noted = |reading: Reading| reading.noting("negatives in parentheses");
         readings.extend(signed.into_iter().map(noted));
     }
     Ok(readings)
+}
+
+/// Values are ASCII, so any code page will do for the rest. Latin-1 has the commonest no-break space.
+fn decode(bytes: &[u8]) -> Result<String> {
+    text::decode(bytes).or_else(|line| {
+        ensure!(!bytes.contains(&0), "line {line} is not UTF-8 or UTF-16");
+        let chunks = bytes.utf8_chunks().flat_map(|chunk| {
+            let others = chunk.invalid().iter().copied().map(char::from);
+            chunk.valid().chars().chain(others)
+        });
+        Ok(chunks.collect())
+    })
 }
 
 /// The text with each `(123)` as `-123`, if it has any. Spreadsheets write negatives so.
@@ -123,5 +136,12 @@ fn is_text(bytes: &[u8]) -> bool {
     let head = &bytes[bytes.len().min(2)..bytes.len().min(HEAD)];
     let count = |test: fn(&u8) -> bool| head.iter().copied().filter(test).count();
     let printable = count(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace());
-    printable >= 8 && 10 * printable >= 9 * count(|&byte| byte != 0) && 3 * printable >= head.len()
+    let is_ascii = printable >= 8
+        && 10 * printable >= 9 * count(|&byte| byte != 0)
+        && 3 * printable >= head.len();
+    // Labels in a code page may be most of a file, but one in nine random bytes is a control.
+    let has_digits = |run: &[u8]| run.iter().all(u8::is_ascii_hexdigit);
+    is_ascii
+        || count(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace()) == 0
+            && head.windows(8).any(has_digits)
 }

@@ -12,6 +12,8 @@ pub(crate) struct Reading {
     pub(crate) is_plain: bool,
     /// The values of each column, if it goes down the columns.
     pub(crate) column_len: Option<usize>,
+    /// Why the file gets no verdict, if this is the reading that the stream bears out.
+    pub(crate) refusal: Option<String>,
 }
 
 pub(crate) enum Values {
@@ -44,6 +46,7 @@ impl Reading {
             notes: Vec::new(),
             is_plain: true,
             column_len: None,
+            refusal: None,
         }
     }
 
@@ -80,6 +83,12 @@ impl Reading {
     pub(super) fn doubted(mut self) -> Self {
         self.is_plain = false;
         self
+    }
+
+    /// Marks a reading that serves only to name a cause.
+    pub(super) fn refused(mut self, cause: impl Into<String>) -> Self {
+        self.refusal = Some(cause.into());
+        self.doubted()
     }
 
     /// Marks a reading that goes down this many columns.

@@ -9,6 +9,8 @@ use crate::text::quote;
 /// Cells that are enough to tell words from variates, and whole numbers from rounded ones.
 const SAMPLE: usize = 1024;
 
+const EXPONENTS: [char; 6] = ['e', 'E', 'd', 'D', 'q', 'Q'];
+
 /// Cells, each with the number of its line.
 pub(super) trait Cells<'a>: Iterator<Item = (usize, &'a str)> + Clone {
     fn sample(&self) -> impl Iterator<Item = &'a str> {
@@ -29,7 +31,7 @@ pub(super) fn read<'a>(cells: impl Cells<'a>, format: Option<Format>) -> Result<
     match format.map_or_else(|| tell_format(cells.clone()), Ok)? {
         Format::Hex => integers(cells, Format::Hex, hex),
         Format::Decimal => {
-            let with_exponents = cells.sample().filter(|cell| cell.contains(['e', 'E']));
+            let with_exponents = cells.sample().filter(|cell| cell.contains(EXPONENTS));
             ensure!(
                 !most(with_exponents.filter_map(real).map(is_rounded_integer)),
                 "its integers were rounded to floating point: save them in full, \
@@ -48,26 +50,45 @@ pub(super) fn read<'a>(cells: impl Cells<'a>, format: Option<Format>) -> Result<
     }
 }
 
-/// A cell that could number a row or a column.
-pub(super) fn count(cell: &str) -> Option<u64> {
-    decimal(cell)?.try_into().ok()
-}
-
-/// Whether a cell could start a heading.
-pub(super) fn is_name(cell: &str) -> bool {
-    !cell.starts_with(|ch: char| ch.is_ascii_digit()) && real(cell).is_none()
-}
-
-/// Whether a cell is too much like a word or a variate to be part of a heading.
+/// Whether a cell has the digits of a word or a variate, as all but a few of them do.
 pub(super) fn is_value(cell: &str) -> bool {
-    cell.len() >= 7 && (hex(cell).is_some() || real(cell).is_some())
+    cell.len() >= 7 && (hex(cell).is_some_and(|hex| hex >> 64 == 0) || number(cell).is_some())
+}
+
+pub(super) fn is_name(cell: &str) -> bool {
+    !is_value(cell) && number(cell).is_none() && !cell.starts_with("0x")
+}
+
+/// Whether a cell is what programs write for a missing value, or is a value but for a suffix or
+/// one character. An id's first letter and a date's points are no such character.
+pub(super) fn is_damaged(cell: &str) -> bool {
+    const MISSING: [&str; 8] = [
+        "nan", "inf", "infinity", "na", "n/a", "null", "none", "missing",
+    ];
+    const LONGEST: usize = 40;
+    let bare = cell.trim_start_matches(['-', '+']);
+    let mut places = cell.char_indices().take(LONGEST);
+    MISSING.iter().any(|mark| bare.eq_ignore_ascii_case(mark))
+        || cell.starts_with(['#', '*', '?'])
+        || places.any(|(at, ch)| {
+            let is_stray = ch != '.' && (at > 0 || !ch.is_alphabetic());
+            let (before, after) = (&cell[..at], &cell[at + ch.len_utf8()..]);
+            after.len() < 3 && is_value(before) || is_stray && is_value(&[before, after].concat())
+        })
+}
+
+pub(super) fn number(cell: &str) -> Option<f64> {
+    float(cell).filter(|value| value.is_finite())
+}
+
+pub(super) fn is_fraction(cell: &str) -> bool {
+    number(cell).is_some_and(|value| value.fract() != 0.0)
 }
 
 /// `Float` stands for variates of any kind.
 fn tell_format<'a>(cells: impl Cells<'a>) -> Result<Format> {
-    let is_fraction =
-        |cell| real(cell).is_some_and(|real| real.value.is_finite() && real.value.fract() != 0.0);
-    if most(cells.sample().map(is_fraction)) {
+    // Half are enough, as a column of whole numbers may stand beside them.
+    if !most(cells.sample().map(|cell| !is_fraction(cell))) {
         return Ok(Format::Float);
     }
     let mut is_ambiguous = false;
@@ -121,9 +142,15 @@ fn bits(cell: &str) -> Option<u32> {
     u32::from_str_radix(cell, 2).ok().filter(|_| is_word)
 }
 
+/// Also with Fortran's exponents, as in `7.5D-01`. Without a point, that would be hex.
+fn float(cell: &str) -> Option<f64> {
+    let fortran = || cell.replacen(EXPONENTS, "e", 1).parse().ok();
+    (cell.parse().ok()).or_else(|| cell.contains('.').then(fortran)?)
+}
+
 fn real(cell: &str) -> Option<Real> {
-    let value = cell.parse().ok()?;
-    let mantissa = cell.split(['e', 'E']).next()?.bytes();
+    let value = float(cell)?;
+    let mantissa = cell.split(EXPONENTS).next()?.bytes();
     let digits = mantissa
         .filter(u8::is_ascii_digit)
         .skip_while(|&digit| digit == b'0');

@@ -1,17 +1,20 @@
-//! Text as rows of values, under any headings and beside any columns that count the rows.
+//! Text as a table of values, under any headings and beside any labels.
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, bail};
 
-use super::Format;
+use super::grid::{Grid, Row, cells};
 use super::reading::{Reading, Values, transposed};
-use super::spelling::{self, count, is_name, is_value};
+use super::spelling::{self, is_value};
+use super::{Format, labels};
+use crate::text::quote;
 
-/// A column that rises by more than this from row to row does not count them.
-const LONGEST_STEP: u64 = 1024;
+/// The rows, columns and characters that are enough to find why a table is not understood.
+const GLANCE: usize = 64;
+const GLANCE_CHARS: usize = 4096;
 
-/// The text as it stands, and without what only labels its values.
+/// The text without what only labels its values, and with more of it taken for values.
 pub(super) fn read(text: &str, format: Option<Format>) -> Result<Vec<Reading>> {
-    readings(text, format).map_err(|error| {
+    let mut readings = readings(text, format).map_err(|error| {
         if has_decimal_commas(text) {
             anyhow!("{error}: if those are decimal commas, save points instead")
         } else if has_thousands(text) {
@@ -19,114 +22,100 @@ pub(super) fn read(text: &str, format: Option<Format>) -> Result<Vec<Reading>> {
         } else {
             error
         }
-    })
-}
-
-fn readings(text: &str, format: Option<Format>) -> Result<Vec<Reading>> {
-    let mut tables = Table::all(text);
-    let barest = tables.pop().expect("the whole text is one").read(format);
-    let others = tables
-        .iter()
-        .flat_map(|table| table.read(format).unwrap_or_default());
-    let mut readings: Vec<Reading> = others.map(Reading::doubted).collect();
-    match barest {
-        Ok(more) => readings.extend(more),
-        Err(error) if readings.is_empty() => return Err(error),
-        Err(_) => {}
-    }
+    })?;
+    let head: String = text.chars().take(GLANCE_CHARS).collect();
+    let pointed = self::readings(&head.replace(',', "."), format).unwrap_or_default();
+    let cause = "its numbers have decimal commas: save points instead";
+    readings.extend(pointed.into_iter().map(|reading| reading.refused(cause)));
     Ok(readings)
 }
 
-/// The text but for its first rows and columns.
-#[derive(Clone, Copy)]
+fn readings(text: &str, format: Option<Format>) -> Result<Vec<Reading>> {
+    let grid = Grid::new(text);
+    if grid.len() == 0 {
+        return Ok(Vec::new());
+    }
+    let barest = Table::under(&grid, labels::headings(&grid))?;
+    let labelled = barest.read(format);
+
+    // Small words look like labels, and only the stream can tell.
+    let taller = barest
+        .top
+        .checked_sub(1)
+        .map(|top| Table::under(&grid, top));
+    let taller = taller.and_then(|table| table.ok()?.read(format).ok());
+    let wider = (!barest.labels.is_empty()).then(|| Table::unlabelled(&grid, barest.top));
+    let wider = wider.and_then(|table| table.by_rows(format).ok());
+
+    // Of readings that agree as well with the stream, the first is taken.
+    let mut readings: Vec<Reading> = taller.into_iter().flatten().map(Reading::doubted).collect();
+    match labelled {
+        Ok(more) => readings.extend(more.into_iter().chain(barest.ambiguities(format))),
+        Err(error) if readings.is_empty() && wider.is_none() => return Err(error),
+        Err(_) => {}
+    }
+    readings.extend(wider.map(Reading::doubted));
+    Ok(readings)
+}
+
+/// The part of a grid that is taken for values.
 struct Table<'a> {
-    text: &'a str,
-    headings: usize,
-    counters: usize,
+    grid: &'a Grid<'a>,
+    /// Its first row.
+    top: usize,
+    /// The columns that are left out, in order.
+    labels: Vec<usize>,
 }
 
 impl<'a> Table<'a> {
-    /// Each line that has cells, with its number. `#` starts a comment.
-    fn rows(self) -> impl Iterator<Item = (usize, impl Iterator<Item = &'a str> + Clone)> + Clone {
-        let ending = if self.text.contains('\n') { '\n' } else { '\r' };
-        let lines = (1..).zip(self.text.split(ending));
-        let rows = lines.map(|(number, line)| {
-            let values = without_comment(line);
-            (number, values.split(is_gap).filter(|cell| !cell.is_empty()))
-        });
-        rows.filter(|(_, cells)| cells.clone().next().is_some())
-            .skip(self.headings)
-            .map(move |(number, cells)| (number, cells.skip(self.counters)))
+    fn unlabelled(grid: &'a Grid, top: usize) -> Self {
+        let labels = Vec::new();
+        Table { grid, top, labels }
     }
 
-    /// The whole text, and then what is left as more and more of it is taken for labels.
-    fn all(text: &'a str) -> Vec<Self> {
-        let under = |headings| Table {
-            text,
-            headings,
-            counters: 0,
-        };
-        let names = under(0).rows().position(|(_, cells)| !is_heading(cells));
-        let names = names.unwrap_or(0);
-        let mut rest = under(names).rows();
-        let is_numbered = rest.next().is_some_and(|(_, cells)| numbers_columns(cells));
-        let numbers = usize::from(is_numbered && rest.next().is_some());
-
-        let mut tables = vec![under(0)];
-        tables.extend([names, names + numbers].map(|headings| under(headings).without_counters()));
-        tables.dedup_by_key(|table| (table.headings, table.counters));
-        tables
+    fn under(grid: &'a Grid, top: usize) -> Result<Self> {
+        let labels = labels::columns(grid, top)?;
+        Ok(Table { grid, top, labels })
     }
 
-    fn without_counters(mut self) -> Self {
-        while self.starts_with_counter() {
-            self.counters += 1;
-        }
-        self
+    fn rows(&self) -> impl Iterator<Item = Row<'a>> + Clone {
+        self.grid.rows(self.top..self.grid.len())
     }
 
-    /// Whether the first of several columns rises evenly, as an index or a position does.
-    fn starts_with_counter(self) -> bool {
-        let mut counts = self.rows().map(|(_, mut cells)| {
-            let count = count(cells.next()?)?;
-            cells.next().and(Some(count))
-        });
-        match (counts.next(), counts.next()) {
-            (Some(Some(only)), None) => only <= 1 && self.headings > 0 && self.counters == 0,
-            (Some(Some(first)), Some(Some(second))) => {
-                let (step, mut last) = (second.wrapping_sub(first), second);
-                step <= LONGEST_STEP
-                    && counts.all(|count| {
-                        last = last.wrapping_add(step);
-                        count == Some(last)
-                    })
-            }
-            _ => false,
-        }
+    fn is_label(&self, column: usize) -> bool {
+        self.labels.binary_search(&column).is_ok()
+    }
+
+    /// A row's values, each with the number of its line.
+    fn values(&self, row: Row<'a>) -> impl Iterator<Item = (usize, &'a str)> + Clone {
+        let fields = (0..).zip(row.fields);
+        let values = fields.filter(|&(column, _)| !self.is_label(column));
+        values.flat_map(move |(_, field)| cells(field).map(move |cell| (row.line, cell)))
     }
 
     /// The rows and columns, if all rows are as long.
-    fn shape(self) -> Option<[usize; 2]> {
-        let mut lengths = self.rows().map(|(_, cells)| cells.count());
+    fn shape(&self) -> Option<[usize; 2]> {
+        let mut lengths = self.rows().map(|row| self.values(row).count());
         let columns = lengths.next().filter(|&columns| columns > 1)?;
         let rows = lengths.try_fold(1, |rows, len| (len == columns).then_some(rows + 1))?;
         Some([rows, columns])
     }
 
-    /// The values row by row, and then column by column.
-    fn read(self, format: Option<Format>) -> Result<Vec<Reading>> {
-        let cells = (self.rows()).flat_map(|(line, cells)| cells.map(move |cell| (line, cell)));
-        let mut by_rows = spelling::read(cells, format)?;
-        for (count, what) in [
-            (self.headings, "heading line"),
-            (self.counters, "index column"),
-        ] {
-            match count {
-                0 => {}
-                1 => by_rows.notes.push(format!("1 {what} passed over")),
-                _ => by_rows.notes.push(format!("{count} {what}s passed over")),
-            }
+    fn by_rows(&self, format: Option<Format>) -> Result<Reading> {
+        if let Some(row) = self.rows().find(|&row| self.values(row).next().is_none()) {
+            bail!(
+                "line {} has a label but no value: if none belongs there, start it with #",
+                row.line
+            );
         }
+        let mut reading = spelling::read(self.rows().flat_map(|row| self.values(row)), format)?;
+        reading.notes.extend(self.notes());
+        Ok(reading)
+    }
+
+    /// The values row by row, and then column by column.
+    fn read(&self, format: Option<Format>) -> Result<Vec<Reading>> {
+        let by_rows = self.by_rows(format)?;
         let by_columns = self.shape().and_then(|shape| {
             let values = match &by_rows.values {
                 Values::Words(words) => Values::Words(transposed(words, &shape)?),
@@ -140,30 +129,69 @@ impl<'a> Table<'a> {
         });
         Ok([by_rows].into_iter().chain(by_columns).collect())
     }
-}
 
-/// A spreadsheet's error also starts with `#`, but stands where a value should be.
-fn without_comment(line: &str) -> &str {
-    const ERRORS: [&str; 7] = ["DIV/0!", "N/A", "NAME?", "NULL!", "NUM!", "REF!", "VALUE!"];
-    match line.split_once('#') {
-        Some((values, rest)) if !ERRORS.iter().any(|error| rest.starts_with(error)) => values,
-        _ => line,
+    fn notes(&self) -> impl Iterator<Item = String> {
+        const NAMED: usize = 8;
+        let passed_over = |count, what| match count {
+            0 => None,
+            1 => Some(format!("1 {what} passed over")),
+            _ => Some(format!("{count} {what}s passed over")),
+        };
+        let columns = passed_over(self.labels.len(), "label column").map(|note| {
+            let named = self.labels.iter().take(NAMED);
+            let named: Vec<String> = named
+                .map(|column| format!("number {}", column + 1))
+                .collect();
+            let more = if self.labels.len() > NAMED {
+                ", …"
+            } else {
+                ""
+            };
+            format!("{note} ({}{more})", named.join(", "))
+        });
+        passed_over(self.top, "heading line")
+            .into_iter()
+            .chain(columns)
     }
-}
 
-fn is_gap(ch: char) -> bool {
-    !ch.is_ascii_alphanumeric()
-        && (ch.is_whitespace() || ",;[]{}()\"'`\u{1a}\u{200b}\u{feff}".contains(ch))
-}
+    /// Other places where the stream's values may be. Each takes a label for a value or a value for
+    /// a label, and the file does not say which is meant.
+    fn ambiguities(&self, format: Option<Format>) -> Vec<Reading> {
+        let (rows, first) = (self.rows().take(GLANCE), self.grid.row(self.top));
+        let values = rows
+            .clone()
+            .flat_map(|row| self.values(row))
+            .take(2 * GLANCE);
+        let mut found = Vec::new();
+        let mut add = |cells: Vec<(usize, &str)>, cause: String| {
+            let reading = spelling::read(cells.into_iter(), format);
+            found.extend(reading.map(|reading| reading.refused(cause)));
+        };
+        let shown = |row: Row| format!("line {}, {},", row.line, quote(&row.fields.join(" ")));
 
-/// Names, with no value among them.
-fn is_heading<'a>(mut cells: impl Iterator<Item = &'a str> + Clone) -> bool {
-    cells.clone().next().is_some_and(is_name) && !cells.any(is_value)
-}
-
-/// 0, 1, 2, …, as pandas heads columns that have no name.
-fn numbers_columns<'a>(cells: impl Iterator<Item = &'a str>) -> bool {
-    cells.zip(0..).all(|(cell, n)| count(cell) == Some(n))
+        if let Some(heading) = self.top.checked_sub(1).map(|above| self.grid.row(above)) {
+            let stand_ins = self.values(first).take(GLANCE);
+            let cause = "stands where the stream's first values belong: \
+                         if it is a heading, check --offset";
+            let cause = format!("{} {cause}", shown(heading));
+            add(stand_ins.chain(values.clone()).collect(), cause);
+        }
+        if !self.values(first).any(|(_, cell)| is_value(cell)) {
+            let cause = "could be a heading or wrong values: if it is a heading, start it with #";
+            let below = values.filter(|&(line, _)| line > first.line);
+            add(below.collect(), format!("{} {cause}", shown(first)));
+        }
+        let columns = (0..first.fields.len()).filter(|&column| !self.is_label(column));
+        for column in columns.take(GLANCE) {
+            let cause = "has the stream's values, but the numbers beside it could be other data or \
+                         wrong values: save it without them";
+            let fields = rows
+                .clone()
+                .filter_map(|row| Some((row.line, *row.fields.get(column)?)));
+            add(fields.collect(), format!("column {} {cause}", column + 1));
+        }
+        found
+    }
 }
 
 /// Whether a comma is followed by more digits than a word has.
