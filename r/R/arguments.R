@@ -8,6 +8,12 @@ statuses <- c(
 
 fail <- function(message, status = 1) {
   kind <- statuses[min(status, length(statuses))]
+  # The library counts a parameter's values from 0.
+  if (grepl("^[a-z]+\\[", message)) {
+    indices <- gregexpr("(?<=\\[)[0-9]+(?=\\])", message, perl = TRUE)
+    from_one <- sprintf("%.0f", as.numeric(regmatches(message, indices)[[1]]) + 1)
+    regmatches(message, indices) <- list(from_one)
+  }
   stop(errorCondition(message, class = paste0("trueorbit_", c(kind, "error"))))
 }
 
@@ -17,7 +23,7 @@ refuse <- function(name, value, wanted) {
   } else {
     paste("a", class(value)[1], "of length", length(value))
   }
-  fail(paste0(deparse(name), " is ", shown, ": give ", wanted))
+  fail(paste0(as.character(name), " is ", shown, ": give ", wanted))
 }
 
 is_one <- function(value, has_type) {
@@ -45,10 +51,30 @@ as_number <- function(value) {
   as.double(value)
 }
 
-# A double holds every whole number up to 2^53.
+as_numbers <- function(values, name = substitute(values)) {
+  if (!is.numeric(values)) {
+    refuse(name, values, "numbers")
+  }
+  as.double(values)
+}
+
+# Beyond 2^53, a double is not every whole number.
+is_whole <- function(values) {
+  !is.na(values) & abs(values) <= 2^53 & values == trunc(values)
+}
+
 as_whole <- function(value) {
-  if (!is_one(value, is.numeric) || value < 0 || value > 2^53 || value != trunc(value)) {
+  if (!is_one(value, is.numeric) || !is_whole(value) || value < 0) {
     refuse(substitute(value), value, "one whole number, from 0 up to its limit")
   }
   as.double(value)
+}
+
+as_wholes <- function(values, name = substitute(values)) {
+  numbers <- as_numbers(values, name)
+  wrong <- match(FALSE, is_whole(numbers))
+  if (!is.na(wrong)) {
+    refuse(name, numbers[wrong], "whole numbers, no further than 2^53 from 0")
+  }
+  numbers
 }

@@ -30,6 +30,10 @@ print(round(digits = 1, rbind(
   "rnorm" = row(many, function() rnorm(many)),
   "rgamma" = row(many, function() rgamma(many, 2.5)),
   "sample" = row(many, function() sample(many)),
+  "draw_gamma, or rgamma" = row(
+    many, function() draw_gamma(many, 2.5), function() rgamma(many, 2.5)
+  ),
+  "draw_poisson, or rpois" = row(many, function() draw_poisson(many, 4), function() rpois(many, 4)),
   "runif(1)" = row(few, function() for (i in 1:few) runif(1)),
   "new task or seed, and runif(1)" = row(
     few,

@@ -5,7 +5,8 @@
 \title{Exact Random Streams that Provably Never Overlap}
 \description{
   A server gives each job a family of streams, one for each task. \code{\link{take_job}} asks for
-  the family, and \code{\link{use_task}} makes a task R's generator. It is not for cryptography.
+  the family, and \code{\link{use_task}} makes a task R's generator. The \link{distributions}
+  give the same values in every language. It is not for cryptography.
 }
 \section{Errors}{
   Each error has the class \code{trueorbit_error}, and one of these:

@@ -16,7 +16,7 @@ use_task(family, task)
 \details{
   \code{runif} gives the chain's open uniforms and \code{rnorm} its normals, which are the same in
   every language. R computes its other distributions from those two, so they may change with R's
-  version.
+  version. This package's own \link{distributions} never do.
 }
 \section{Seeds and kinds}{
   \describe{

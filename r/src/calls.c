@@ -52,6 +52,7 @@ attribute_visible void R_init_trueorbit(DllInfo *dll) {
     };
     static const R_CallMethodDef calls[] = {
         CALL(take_job, 6),
+        CALL(draw_values, 4),
         CALL(is_task_seed, 1),
         CALL(seed_of_task, 2),
         CALL(seed_to_read, 1),

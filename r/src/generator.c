@@ -121,6 +121,25 @@ int is_in_force(double *drawn) {
     return was_asked;
 }
 
+trueorbit_rng *borrow_generator(void) {
+    double drawn = 0;
+    GetRNGstate();
+    const char *fault = is_in_force(&drawn)
+                            ? seed_fault()
+                            : "R's generator is not trueorbit: call use_task(family, task) first";
+    if (fault) check_with(TRUEORBIT_INVALID, fault);
+    keep_watch();
+    check(follow_seed());
+    return rng;
+}
+
+void return_generator(void) {
+    uint64_t position = 0;
+    check(trueorbit_position(rng, &position));
+    split(position, seed.position);
+    PutRNGstate();
+}
+
 /* R can leave this on beside another uniform generator. Then it is R's "Inversion", bit for bit. */
 double *user_norm_rand(void) {
     static double value;

@@ -60,5 +60,13 @@ SEXP seed_to_hold(SEXP value, SEXP held);
 
 /* Whether R's uniforms are ours. If not, this has drawn one of another generator. */
 int is_in_force(double *drawn);
+/* The task's generator, at the position of `.Random.seed`. */
+trueorbit_rng *borrow_generator(void);
+/* Moves `.Random.seed` to where that has got to. */
+void return_generator(void);
+
+/* distributions.c */
+
+SEXP draw_values(SEXP distribution, SEXP a, SEXP b, SEXP count);
 
 #endif

@@ -61,3 +61,26 @@ in_new_r <- function(code, ...) {
   testthat::expect_equal(status, 0)
   readRDS(input)
 }
+
+# The values of a row of the vector file, as it writes them.
+answers <- function(name, parameters, n) {
+  from_zero <- function(indices) sprintf("%.0f", indices - 1)
+  values <- switch(name,
+    choice = from_zero(draw_choice(n, parameters)),
+    distinct = from_zero(draw_distinct(parameters, n)),
+    shuffle = from_zero(draw_shuffle(seq_len(parameters))),
+    multivariate_normal = {
+      mean <- parameters[seq_len(sqrt(length(parameters)))]
+      covariance <- matrix(parameters[-seq_along(mean)], length(mean))
+      bits(t(draw_multivariate_normal(n / length(mean), mean, covariance)))
+    },
+    do.call(paste0("draw_", name), as.list(c(n, parameters)))
+  )
+  if (name %in% c("integers", "poisson", "binomial")) {
+    sprintf("%.0f", values)
+  } else if (is.numeric(values)) {
+    bits(values)
+  } else {
+    values
+  }
+}
