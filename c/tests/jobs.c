@@ -1,7 +1,9 @@
 /* Jobs from a real server with TLS and a token, which the TRUEORBIT_ variables name.
  * PI_FAMILY is what `trueorbit job pi` printed. */
+#include <arpa/inet.h>
 #include <dirent.h>
 #include <signal.h>
+#include <sys/socket.h>
 #include <unistd.h>
 
 #include "support.h"
@@ -75,6 +77,22 @@ static void failures_are_named(void) {
     FAILS(trueorbit_job(NULL, "caf\xe9", family), TRUEORBIT_INVALID, "UTF-8");
 }
 
+/* The port is bound, so that nothing else can listen on it. */
+static void a_deadline_covers_the_first_connection(void) {
+    struct sockaddr_in address = {.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
+    socklen_t size = sizeof address;
+    const int bound = socket(AF_INET, SOCK_STREAM, 0);
+    CHECK(bind(bound, (struct sockaddr *)&address, size) == 0);
+    CHECK(getsockname(bound, (struct sockaddr *)&address, &size) == 0);
+    char server[32];
+    char family[TRUEORBIT_FAMILY_SIZE];
+    const double deadline = 0.2;
+    (void)snprintf(server, sizeof server, "127.0.0.1:%d", ntohs(address.sin_port));
+    FAILS(trueorbit_job_with(server, NULL, NULL, &deadline, "pi", 0, family), TRUEORBIT_UNAVAILABLE,
+          "gave up after 200ms");
+    close(bound);
+}
+
 int main(void) {
     CHECK(signal(SIGPIPE, SIG_DFL) != SIG_ERR);
     const int files = entries("/proc/self/fd");
@@ -87,6 +105,7 @@ int main(void) {
     OK(trueorbit_job(NULL, "π", family));
     CHECK(strlen(family) == 24 && strcmp(family, pi) != 0);
     failures_are_named();
+    a_deadline_covers_the_first_connection();
     arguments_stand_in_for_variables(pi);
 
     CHECK(entries("/proc/self/fd") == files);
