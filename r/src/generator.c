@@ -1,7 +1,7 @@
 /* R's user-supplied generator. See ?Random.user.
  *
- * R copies `.Random.seed` over `seed` before it draws, and back after, with no call to us. So `seed`
- * is the whole state. All else is a cache, which each draw compares with it. */
+ * R copies `.Random.seed` over `seed` before it draws, and back after, with no call to us. So
+ * `seed` is the whole state. All else is a cache, which each draw compares with it. */
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
@@ -13,13 +13,14 @@
 
 #include <Rmath.h>
 
-enum { WINDOW = 256 };
+/* A window doubles while it is read to its end, so that a short task computes few values. */
+enum { FEWEST = 64, MOST = 4096 };
 
 /* Variates of the stream that is open, from a position on. */
 typedef struct {
     trueorbit_status (*fill)(trueorbit_rng *, double *, size_t);
     uint64_t start, words;
-    double values[WINDOW];
+    double values[MOST];
 } window;
 
 static task_seed seed = {.stream.version = SEED_VERSION};
@@ -40,7 +41,7 @@ static void forget_stream(void) {
 /* Why `seed` names no stream, or null if it does. */
 static const char *seed_fault(void) {
     if (seed.stream.version != SEED_VERSION)
-        return ".Random.seed is damaged, or is not trueorbit's: restore it whole, or call use_task()";
+        return ".Random.seed is damaged or not trueorbit's: restore it whole, or call use_task()";
     if (seed.stream.family[0] == 0)
         return "trueorbit is R's generator, but it has no family: call use_task(family, task)";
     if (joined(seed.stream.task) == NO_TASK)
@@ -70,8 +71,9 @@ static trueorbit_status refill(window *held) {
     trueorbit_status status = follow_seed();
     if (status == TRUEORBIT_OK) status = trueorbit_end(rng, &end);
     if (status != TRUEORBIT_OK) return status;
+    size_t count = held->words < FEWEST ? FEWEST : held->words < MOST ? held->words : MOST;
     held->start = joined(seed.position);
-    const size_t count = (end - held->start) / 2 < WINDOW ? 1 : WINDOW;
+    if ((end - held->start) / 2 < count) count = 1;
     status = held->fill(rng, held->values, count);
     held->words = status == TRUEORBIT_OK ? 2 * count : 0;
     return status;

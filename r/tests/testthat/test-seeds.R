@@ -11,7 +11,7 @@ test_that("seeds of version 1 resume, and are what is written", {
 })
 
 test_that("a saved seed resumes exactly, after any other task or generator", {
-  for (draws in c(0, 1, 255, 256, 257)) {
+  for (draws in c(0, 1, 63, 64, 65, 10000)) {
     use_task(family, 2^31)
     rnorm(draws)
     seed <- global_seed()
