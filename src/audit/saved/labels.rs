@@ -1,13 +1,13 @@
 //! Which rows and columns only label the values.
 //!
-//! The rule is the same for both: a label counts, or else is not what a value could be, even a wrong
-//! or damaged one. Before a value, the stream is a second witness, as that value would be out of step
-//! if another had been passed over. After the last there is none, so a column there must be past
-//! doubt, and no row there is ever a label.
+//! The rule is the same for both: a label counts, or else is not what a value could be, even a
+//! wrong or damaged one. Before a value, the stream is a second witness, as that value would be out
+//! of step if another had been passed over. After the last there is none, so a column there must be
+//! past doubt, and no row there is ever a label.
 
 use anyhow::{Result, bail};
 
-use super::grid::{Grid, cells};
+use super::grid::{Grid, Row, cells};
 use super::reading::most;
 use super::spelling::{is_damaged, is_fraction, is_name, is_value, number};
 use crate::text::quote;
@@ -52,19 +52,8 @@ pub(super) fn columns(grid: &Grid, top: usize) -> Result<Vec<usize>> {
     let last = (0..width).rfind(|&index| holds_values(index));
     let are_variates = last.is_some_and(|last| most(column(last).take(SAMPLE).map(is_fraction)));
 
-    let holds_names = |&index: &usize| {
-        let sample = column(index).take(SAMPLE);
-        most(sample.map(|field| cells(field).all(is_name)))
-    };
-    for index in (0..width).filter(holds_names).filter(|_| last.is_some()) {
-        let mut fields = rows().map_while(|row| Some((row.line, *row.fields.get(index)?)));
-        if let Some((line, field)) = fields.find(|(_, field)| cells(field).any(is_value)) {
-            bail!(
-                "line {line}: {} could be a value, but its column has labels: save the values \
-                 without that column",
-                quote(field)
-            );
-        }
+    if last.is_some() {
+        (0..width).try_for_each(|index| refuse_stray(rows(), index))?;
     }
 
     let is_label = |index: usize| {
@@ -79,15 +68,31 @@ pub(super) fn columns(grid: &Grid, top: usize) -> Result<Vec<usize>> {
         } else if is_before_a_value {
             step(fields()).is_some() || are_near(fields()) || lack_values(fields(), is_damaged)
         } else {
-            // Ids or flags. Beside words, or all zero, they could be the last values.
-            let are_tags = are_variates && are_near(fields()) && fields().any(is_positive);
             let could_be_value = |field| is_damaged(field) || !is_name(field);
-            counts(fields()) || are_tags || lack_values(fields(), could_be_value)
+            counts(fields())
+                || are_variates && are_tags(fields())
+                || lack_values(fields(), could_be_value)
         }
     };
     // One column at least is left.
     let labels = (0..width).filter(|&index| is_label(index));
     Ok(labels.take(width - 1).collect())
+}
+
+/// A column of names that has a value in it is neither labels nor values.
+fn refuse_stray<'a>(rows: impl Iterator<Item = Row<'a>> + Clone, column: usize) -> Result<()> {
+    let mut fields = rows.map_while(|row| Some((row.line, *row.fields.get(column)?)));
+    let sample = fields.clone().take(SAMPLE);
+    if most(sample.map(|(_, field)| !field.is_empty() && cells(field).all(is_name)))
+        && let Some((line, field)) = fields.find(|(_, field)| cells(field).any(is_value))
+    {
+        bail!(
+            "line {line}: {} could be a value, but its column has labels: save the values \
+             without that column",
+            quote(field)
+        );
+    }
+    Ok(())
 }
 
 /// Whether none is a value, and most could not be one.
@@ -130,6 +135,10 @@ fn steps(numbers: impl Iterator<Item = Option<f64>> + Clone) -> impl Iterator<It
     pairs.map(|(before, after)| Some(after? - before?))
 }
 
-fn is_positive(field: &str) -> bool {
-    number(field).is_some_and(|number| number > 0.0)
+/// Whether they are ids or flags, written as no variate is. All zero, they could be values that
+/// were never set.
+fn are_tags<'a>(mut fields: impl Iterator<Item = &'a str> + Clone) -> bool {
+    fields.clone().all(|field| field.parse::<u64>().is_ok())
+        && are_near(fields.clone())
+        && fields.any(|field| number(field) != Some(0.0))
 }

@@ -66,7 +66,7 @@ fn read_text(bytes: &[u8], format: Option<Format>) -> Result<Vec<Reading>> {
     Ok(readings)
 }
 
-/// Values are ASCII, so any code page will do for the rest. Latin-1 has the commonest no-break space.
+/// Values are ASCII, so any code page will do for the rest. This takes Latin-1.
 fn decode(bytes: &[u8]) -> Result<String> {
     text::decode(bytes).or_else(|line| {
         ensure!(!bytes.contains(&0), "line {line} is not UTF-8 or UTF-16");

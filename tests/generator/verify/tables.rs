@@ -182,6 +182,7 @@ fn what_could_be_labels_or_values_is_refused_by_its_cause() {
             table("", "{a/b/0.12345678},V", &values),
             "line 3: \"0.12345678\" could be a value",
         ),
+        (table("", "V,1.0", &values), beside),
         (table("", "V,NaN", &values), beside),
         (table("", "V,{0.5/0.7/0.1}", &values), beside),
         (
