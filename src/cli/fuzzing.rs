@@ -11,7 +11,7 @@ use crate::audit::verify;
 use crate::cubic::Family;
 use crate::pool::ledger::postgres::settings::{Settings, password_file};
 use crate::pool::ledger::{Entry, Ledger, LedgerError, Location, export};
-use crate::pool::{Allocation, Client, JobKey};
+use crate::pool::{Allocation, Client, JobKey, JobName};
 use crate::server::access::tokens;
 use crate::stream::StreamId;
 
@@ -111,6 +111,10 @@ impl Ledger for List {
     }
 
     async fn by_job(&self, _: Vec<JobKey>) -> Result<Vec<Allocation>, LedgerError> {
+        unreachable!("an export only reads pages")
+    }
+
+    async fn by_name(&self, _: JobName) -> Result<Vec<Allocation>, LedgerError> {
         unreachable!("an export only reads pages")
     }
 
