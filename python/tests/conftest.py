@@ -1,8 +1,12 @@
+import signal
 import subprocess
 import sys
 
 import pytest
 from support import ROOT, Server
+
+# A shell's background job starts with Ctrl-C ignored, which several tests press.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True)
