@@ -63,7 +63,10 @@ static inline void trueorbit_gsl_set_(void *state, unsigned long task) {
 }
 
 /* A draw has no status, and no number would be true, so the program ends if the handler returns. */
-__attribute__((cold)) static inline uint64_t trueorbit_gsl_compute_(void *state, size_t count) {
+#ifdef __GNUC__
+__attribute__((cold))
+#endif
+static inline uint64_t trueorbit_gsl_compute_(void *state, size_t count) {
     uint32_t words[2] = {0, 0};
     if (trueorbit_state_fill((trueorbit_state *)state, TRUEORBIT_WORDS, words, count) !=
         TRUEORBIT_OK) {
@@ -103,7 +106,11 @@ static inline double trueorbit_gsl_get_double_(void *state) {
 }
 
 /* One for all of a program's files and libraries, as gsl_rng_memcpy compares its address. */
+#ifdef _WIN32
+extern __declspec(selectany) const gsl_rng_type trueorbit_gsl_type_;
+#else
 extern const gsl_rng_type trueorbit_gsl_type_ __attribute__((weak, visibility("default")));
+#endif
 /* NOLINTNEXTLINE(misc-definitions-in-headers) */
 const gsl_rng_type trueorbit_gsl_type_ = {
     "trueorbit",        0xffffffffUL,       0, sizeof(trueorbit_state),

@@ -64,7 +64,7 @@ mod fenv {
     /// Larger, and more aligned, than the `fenv_t` of any CPU.
     type Environment = [u128; 16];
 
-    #[link(name = "m")]
+    #[cfg_attr(unix, link(name = "m"))]
     unsafe extern "C" {
         safe fn feholdexcept(environment: &mut Environment) -> c_int;
         safe fn fesetround(mode: c_int) -> c_int;

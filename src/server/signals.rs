@@ -1,4 +1,4 @@
-//! Signals. Where there are none, Ctrl-C stops the server.
+//! Signals, or on Windows the console's events.
 
 pub use platform::{Hangups, Signals};
 
@@ -51,16 +51,33 @@ mod platform {
 mod platform {
     use std::io;
 
-    pub struct Signals(tokio::signal::windows::CtrlC);
+    use tokio::signal::windows::{self, CtrlBreak, CtrlC, CtrlClose, CtrlShutdown};
+
+    /// Logging off is not among them: a service hears of every user's.
+    pub struct Signals {
+        interrupt: CtrlC,
+        terminate: CtrlBreak,
+        close: CtrlClose,
+        shutdown: CtrlShutdown,
+    }
 
     impl Signals {
         pub fn install() -> io::Result<Self> {
-            tokio::signal::windows::ctrl_c().map(Self)
+            Ok(Self {
+                interrupt: windows::ctrl_c()?,
+                terminate: windows::ctrl_break()?,
+                close: windows::ctrl_close()?,
+                shutdown: windows::ctrl_shutdown()?,
+            })
         }
 
         pub async fn stop(&mut self) -> &'static str {
-            self.0.recv().await;
-            "Ctrl-C"
+            tokio::select! {
+                _ = self.interrupt.recv() => "Ctrl-C",
+                _ = self.terminate.recv() => "Ctrl-Break",
+                _ = self.close.recv() => "close",
+                _ = self.shutdown.recv() => "shutdown",
+            }
         }
     }
 

@@ -1,7 +1,6 @@
 //! One call of the server, with a connection and a runtime that end with it.
 
-use std::ffi::{OsStr, OsString};
-use std::os::unix::ffi::OsStrExt;
+use std::ffi::OsString;
 use std::panic::resume_unwind;
 use std::time::Duration;
 use std::{io, thread};
@@ -10,7 +9,7 @@ use tokio::runtime::Handle;
 use trueorbit::Family;
 use trueorbit::client::{Client, Error, Options};
 
-use super::{Request, sigpipe};
+use super::Request;
 use crate::arguments::invalid;
 use crate::status::{Failure, Result, Status};
 
@@ -29,8 +28,9 @@ impl Request<'_> {
 
     fn call(&self) -> Result<Family> {
         let options = self.options()?;
-        let name = utf8("the job name", OsStr::from_bytes(self.name))?;
-        let _blocked = sigpipe::Blocked::new();
+        let name = utf8("the job name", self.name)?;
+        #[cfg(target_os = "linux")]
+        let _blocked = super::sigpipe::Blocked::new();
         // It runs on this thread. Dropping it closes its sockets.
         let runtime = tokio::runtime::Builder::new_current_thread()
             .enable_all()
@@ -53,7 +53,7 @@ impl Request<'_> {
             options = options.with_token(utf8("the token", &token)?);
         }
         if let Some(ca) = setting(self.ca, "TRUEORBIT_CA") {
-            options = options.with_ca(ca);
+            options = options.with_ca(file_name(ca)?);
         }
         match self.deadline {
             None => Ok(options),
@@ -72,14 +72,22 @@ fn cannot_start(error: io::Error) -> Error {
     Error::Unavailable(format!("cannot start the client: {error}"))
 }
 
-fn setting(given: Option<&[u8]>, variable: &str) -> Option<OsString> {
-    let given = given.map(|bytes| OsStr::from_bytes(bytes).to_owned());
-    given.or_else(|| std::env::var_os(variable).filter(|value| !value.is_empty()))
+fn setting(given: Option<&[u8]>, variable: &str) -> Option<Vec<u8>> {
+    let set = || std::env::var_os(variable).filter(|value| !value.is_empty());
+    (given.map(<[u8]>::to_vec)).or_else(|| set().map(OsString::into_encoded_bytes))
 }
 
 /// Nothing is replaced, as that could make two names into one.
-fn utf8<'a>(what: &str, text: &'a OsStr) -> Result<&'a str> {
-    (text.to_str()).ok_or_else(|| invalid(format!("{what} is not UTF-8: convert it")))
+fn utf8<'a>(what: &str, text: &'a [u8]) -> Result<&'a str> {
+    str::from_utf8(text).map_err(|_| invalid(format!("{what} is not UTF-8: convert it")))
+}
+
+/// Only on Unix may it be any bytes.
+fn file_name(bytes: Vec<u8>) -> Result<OsString> {
+    #[cfg(unix)]
+    return Ok(std::os::unix::ffi::OsStringExt::from_vec(bytes));
+    #[cfg(not(unix))]
+    Ok(utf8("the CA file's name", &bytes)?.into())
 }
 
 impl From<Error> for Failure {

@@ -2,7 +2,8 @@
 
 #[cfg(feature = "client")]
 mod call;
-#[cfg(feature = "client")]
+// Windows has no such signal, and on macOS our sockets are made not to raise it.
+#[cfg(all(feature = "client", target_os = "linux"))]
 mod sigpipe;
 
 use crate::arguments::{OutText, Text, required, write_text};

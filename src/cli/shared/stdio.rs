@@ -59,7 +59,12 @@ pub(crate) fn blame_stdout(error: io::Error) -> io::Error {
 pub(crate) fn has_reader_left(error: &anyhow::Error) -> bool {
     let cause = error.downcast_ref::<io::Error>();
     let cause = cause.and_then(|cause| cause.get_ref()?.downcast_ref());
-    matches!(cause, Some(StdoutError(cause)) if cause.kind() == ErrorKind::BrokenPipe)
+    // Windows has a third code for it, to which Rust gives no kind.
+    const PIPE_NOT_CONNECTED: i32 = 233;
+    cause.is_some_and(|StdoutError(cause)| {
+        cause.kind() == ErrorKind::BrokenPipe
+            || cfg!(windows) && cause.raw_os_error() == Some(PIPE_NOT_CONNECTED)
+    })
 }
 
 /// Waits for a slow reader even where another program has made the pipe or terminal non-blocking.

@@ -20,7 +20,7 @@ impl<'a> Draft<'a> {
         let folder = absolute.parent().context("it is not the name of a file")?;
         let file = tempfile::Builder::new()
             .prefix(".trueorbit-")
-            .tempfile_in(folder)?;
+            .make_in(folder, super::private::create_new)?;
         Ok(Self { file, destination })
     }
 

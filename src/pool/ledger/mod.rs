@@ -4,6 +4,7 @@ mod draft;
 pub mod export;
 mod location;
 pub mod postgres;
+mod private;
 mod search;
 mod sqlite;
 pub mod transfer;

@@ -52,15 +52,13 @@ pub async fn accept(listener: &TcpListener) -> (TcpStream, SocketAddr) {
 #[cfg(unix)]
 pub fn open_file_limit() -> Option<u64> {
     use rustix::process::{Resource::Nofile, Rlimit, getrlimit, setrlimit};
-    let maximum = getrlimit(Nofile).maximum;
-    // Where this is refused, the old limit is still the answer.
-    let _ = setrlimit(
-        Nofile,
-        Rlimit {
-            current: maximum,
-            maximum,
-        },
-    );
+    let Rlimit { current, maximum } = getrlimit(Nofile);
+    // macOS may call the maximum unlimited, and refuse all above a number of its own.
+    let halves = (1..=24).rev().map(|power| Some(1 << power));
+    let raised = halves.take_while(|&wanted| current.is_some() && wanted > current);
+    // Where all are refused, the old limit is still the answer.
+    let _ = (std::iter::once(maximum).chain(raised))
+        .find(|&current| setrlimit(Nofile, Rlimit { current, maximum }).is_ok());
     getrlimit(Nofile).current
 }
 

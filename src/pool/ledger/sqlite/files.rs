@@ -8,7 +8,7 @@ use std::time::SystemTime;
 
 use tempfile::TempDir;
 
-use crate::pool::ledger::LedgerError;
+use crate::pool::ledger::{LedgerError, private};
 
 /// The ends of the names of the log of recent commits, and of its index.
 pub const WAL: &str = "-wal";
@@ -112,7 +112,7 @@ pub fn copy_aside(path: &Path) -> Result<(TempDir, PathBuf), LedgerError> {
     for (from, to) in pairs {
         let mut source = fs::File::open(from).map_err(|error| unreadable(from, error))?;
         // Not `fs::copy`, which would make the copy read-only too.
-        let copied = private_file(&to).and_then(|mut file| io::copy(&mut source, &mut file));
+        let copied = private::create(&to).and_then(|mut file| io::copy(&mut source, &mut file));
         copied.map_err(no_room)?;
     }
     if stamps() != before {
@@ -120,14 +120,6 @@ pub fn copy_aside(path: &Path) -> Result<(TempDir, PathBuf), LedgerError> {
         return Err(LedgerError::Unavailable(cause.into()));
     }
     Ok((folder, copy))
-}
-
-/// Opens a file, and creates it if need be. Whoever can read a family can compute its streams.
-pub fn private_file(path: &Path) -> io::Result<fs::File> {
-    let mut options = fs::OpenOptions::new();
-    #[cfg(unix)]
-    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
-    options.append(true).create(true).open(path)
 }
 
 fn unreadable(path: &Path, error: io::Error) -> LedgerError {

@@ -49,6 +49,9 @@ impl Sqlite {
         let reader = schema::connect(path)?;
         // Reading opens the WAL now, while file descriptors are to be had.
         schema::version(&reader)?;
+        // Elsewhere SQLite gives the WAL the ledger's mode. Only whoever made it can change it.
+        #[cfg(windows)]
+        let _ = super::private::restrict(&files::beside(path, files::WAL));
         let files = Arc::new(Files::of(path));
         let ledger = Self {
             reader: Shared::new(reader),

@@ -7,8 +7,8 @@ use std::time::Duration;
 use rusqlite::config::DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE;
 use rusqlite::{Connection, MAIN_DB, OpenFlags, TransactionBehavior};
 
-use super::files::{WAL, beside, private_file};
-use crate::pool::ledger::{Access, LedgerError, SCHEMA, pending};
+use super::files::{WAL, beside};
+use crate::pool::ledger::{Access, LedgerError, SCHEMA, pending, private};
 
 /// Marks the file as ours, in its header: "torb".
 const APPLICATION_ID: i32 = 0x746f_7262;
@@ -39,7 +39,7 @@ pub fn check_file(path: &Path, access: Access) -> Result<(), LedgerError> {
             Err(LedgerError::Refused(error.to_string()))
         }
         Err(_) if access == Access::Read => Err(LedgerError::Missing),
-        Err(_) => private_file(path).map(drop).map_err(|error| {
+        Err(_) => private::create(path).map(drop).map_err(|error| {
             LedgerError::Refused(format!("{error}: its folder must exist and be writable"))
         }),
     }

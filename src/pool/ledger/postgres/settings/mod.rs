@@ -3,6 +3,7 @@
 mod known;
 mod options;
 pub mod password_file;
+mod places;
 #[cfg(test)]
 mod tests;
 mod tls;
@@ -12,20 +13,18 @@ use std::ffi::OsString;
 use std::fmt;
 use std::net::IpAddr;
 use std::num::NonZeroU16;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use tokio_postgres::Config;
 use tokio_postgres::config::ChannelBinding;
 
 use options::Options;
+use places::Places;
 pub use tls::Tls;
 pub use url::after_scheme;
 
 const DEFAULT_PORT: u16 = 5432;
-
-/// Where Linux distributions put the socket. PostgreSQL's own default is `/tmp`.
-const PACKAGED_SOCKETS: &str = "/var/run/postgresql";
 
 /// Neither `Display` nor an error in parsing shows a password.
 #[derive(Clone)]
@@ -68,8 +67,7 @@ impl Settings {
     /// `variable` looks in the environment. The files that are named are read on connecting.
     pub fn parse(url: &str, variable: impl Fn(&str) -> Option<OsString>) -> Result<Self, String> {
         let options = Options::gather(url, &variable)?;
-        let home = variable("HOME").filter(|home| !home.is_empty());
-        let home = home.map(PathBuf::from).or_else(std::env::home_dir);
+        let places = Places::of_user(&variable);
         let user = match options.text("user")? {
             Some(user) => user.into(),
             None => whoami::username().map_err(|error| {
@@ -95,8 +93,8 @@ impl Settings {
             shuffle_hosts: options.choice("load_balance_hosts", &shuffle)? == Some(true),
             wanted: options.choice("target_session_attrs", &wanted)?,
             connect_timeout: positive(&options, "connect_timeout")?.map(Duration::from_secs),
-            tls: Tls::new(&options, home.as_deref())?,
-            password_file: password_file.or(home.map(|home| home.join(".pgpass"))),
+            tls: Tls::new(&options, places.certificates)?,
+            password_file: password_file.or(places.passwords),
             user,
             database,
             common,
@@ -120,8 +118,11 @@ impl Settings {
     }
 
     fn saved_password(&self, host: &Host) -> Result<Vec<u8>, String> {
-        let path = self.password_file.as_ref().ok_or("HOME is not set")?;
-        let is_default = host.name == default_sockets();
+        let path = self
+            .password_file
+            .as_ref()
+            .ok_or_else(|| format!("{} is not set", places::HOME))?;
+        let is_default = host.name == places::default_host();
         let name = if is_default { "localhost" } else { &host.name };
         let port = host.port.to_string();
         password_file::read(path, [name, &port, &self.database, &self.user])
@@ -158,20 +159,12 @@ fn hosts(options: &Options) -> Result<Vec<Host>, String> {
         let port = ports.get(index).copied().flatten();
         Host {
             name: (name.or(address.map(|address| address.to_string())))
-                .unwrap_or_else(|| default_sockets().into()),
+                .unwrap_or_else(|| places::default_host().into()),
             address,
             port: port.map_or(DEFAULT_PORT, NonZeroU16::get),
         }
     };
     Ok((0..count).map(host).collect())
-}
-
-fn default_sockets() -> &'static str {
-    if Path::new(PACKAGED_SOCKETS).is_dir() {
-        PACKAGED_SOCKETS
-    } else {
-        "/tmp"
-    }
 }
 
 fn common_config(options: &Options) -> Result<Config, String> {

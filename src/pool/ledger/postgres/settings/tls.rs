@@ -39,12 +39,12 @@ pub struct Tls {
     authorities: Option<PathBuf>,
     cert: Option<PathBuf>,
     key: Option<PathBuf>,
-    /// `~/.postgresql`, where a file that no option names is looked for.
+    /// Where a file that no option names is looked for.
     defaults: Option<PathBuf>,
 }
 
 impl Tls {
-    pub(super) fn new(options: &Options, home: Option<&Path>) -> Result<Self, String> {
+    pub(super) fn new(options: &Options, defaults: Option<PathBuf>) -> Result<Self, String> {
         let path = |name| Ok::<_, String>(options.text(name)?.map(PathBuf::from));
         let switch = |name| options.choice(name, &[("0", false), ("1", true)]);
         let mode = match options.choice("sslmode", &MODES)? {
@@ -67,7 +67,7 @@ impl Tls {
             authorities: path("sslrootcert")?,
             cert: path("sslcert")?,
             key: path("sslkey")?,
-            defaults: home.map(|home| home.join(".postgresql")),
+            defaults,
         })
     }
 
@@ -116,8 +116,9 @@ impl Tls {
         if let Some(list) = self.default_file("root.crl") {
             return Err(format!(
                 "revocation lists are not supported, and psql would heed {}: \
-                 remove it, or set HOME to another folder",
-                list.display()
+                 remove it, or set {} to another folder",
+                list.display(),
+                super::places::HOME
             ));
         }
         let authorities = Authorities::from_file(&file)?;
