@@ -1,4 +1,4 @@
-# Builds and installs the C library. See docs/c.md.
+# Builds and installs the C library. See docs/install.md.
 cmake_minimum_required(VERSION 3.18)
 
 file(STRINGS Cargo.toml version REGEX "^version = " LIMIT_COUNT 1)
@@ -10,31 +10,40 @@ set(TRUEORBIT_CARGO_PROFILE release CACHE STRING "Cargo's profile: release or de
 
 include(CMakePackageConfigHelpers)
 include(GNUInstallDirs)
-include(cmake/object.cmake)
+include(cmake/linking.cmake)
+include(cmake/archive.cmake)
 include(cmake/trueorbit-fortran.cmake)
 include(fortran/generate.cmake)
 
 # Another project may take this folder in, so each target's own name has our prefix.
-set(system_libraries pthread dl m)
 function(trueorbit_add_library target kind public_name)
-    add_library(${target} ${kind} ${object})
+    add_library(${target} ${kind} cmake/empty.c)
     add_library(trueorbit::${public_name} ALIAS ${target})
-    add_dependencies(${target} trueorbit_object)
-    set_target_properties(${target} PROPERTIES
-        EXPORT_NAME ${public_name} OUTPUT_NAME trueorbit LINKER_LANGUAGE C)
+    add_dependencies(${target} trueorbit_archive)
+    set_target_properties(${target} PROPERTIES EXPORT_NAME ${public_name} OUTPUT_NAME trueorbit)
     target_include_directories(${target} SYSTEM INTERFACE
         $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
         $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
     # Only where there is a C++ compiler: CMake fails in a folder of C if another folder has one.
     target_compile_features(${target} INTERFACE $<$<BOOL:$<CXX_COMPILER_VERSION>>:cxx_std_17>)
-    target_link_libraries(${target} PRIVATE ${system_libraries})
+    target_link_libraries(${target} PRIVATE ${ARGN} ${system_libraries})
 endfunction()
-trueorbit_add_library(trueorbit_shared SHARED trueorbit)
-trueorbit_add_library(trueorbit_static STATIC static)
+set_source_files_properties(cmake/empty.c PROPERTIES OBJECT_DEPENDS ${archive})
+
+trueorbit_add_library(trueorbit_shared SHARED trueorbit ${archive})
+target_sources(trueorbit_shared PRIVATE ${shared_sources})
+target_link_options(trueorbit_shared PRIVATE ${shared_options})
 # Functions are only ever added, so the soname stays.
 set_target_properties(trueorbit_shared PROPERTIES SOVERSION 1)
-# A name's look-up can outlast its call, so dlclose must leave the code in place.
-target_link_options(trueorbit_shared PRIVATE LINKER:--no-undefined LINKER:-z,nodelete)
+
+trueorbit_add_library(trueorbit_static STATIC static)
+add_custom_command(TARGET trueorbit_static POST_BUILD VERBATIM
+    COMMAND ${CMAKE_COMMAND} -E copy ${archive} $<TARGET_FILE:trueorbit_static>)
+if(MSVC)
+    # There the DLL's import library is trueorbit.lib.
+    set_target_properties(trueorbit_static PROPERTIES OUTPUT_NAME trueorbit_static)
+endif()
+
 trueorbit_add_fortran(${PROJECT_BINARY_DIR}/trueorbit.f90)
 
 set(cmake_folder ${CMAKE_INSTALL_LIBDIR}/cmake/trueorbit)
@@ -44,7 +53,8 @@ write_basic_package_version_file(trueorbit-config-version.cmake COMPATIBILITY An
 
 # Relative, so that an installation can be moved.
 file(RELATIVE_PATH lib_to_include ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INSTALL_FULL_INCLUDEDIR})
-list(JOIN system_libraries " -l" private_libraries)
+list(TRANSFORM system_libraries REPLACE "^[a-z].*" "-l\\0" OUTPUT_VARIABLE private_libraries)
+list(JOIN private_libraries " " private_libraries)
 configure_file(cmake/trueorbit.pc.in trueorbit.pc @ONLY)
 
 install(TARGETS trueorbit_shared trueorbit_static EXPORT trueorbit-targets)
