@@ -23,10 +23,17 @@ fn name_lacking_kernels() {
     ];
     #[cfg(not(target_arch = "x86_64"))]
     let present = [false; 3];
-    let is_for_x86 = std::env::var("CARGO_CFG_TARGET_ARCH").is_ok_and(|arch| arch == "x86_64");
-    for (kernel, is_present) in ["avx2", "avx512", "ifma"].into_iter().zip(present) {
+    let target = |key| std::env::var(format!("CARGO_CFG_TARGET_{key}")).unwrap_or_default();
+    let [avx2, avx512, ifma] = present.map(|is_present| is_present && target("ARCH") == "x86_64");
+    let neon = target("ARCH") == "aarch64" && target("ENDIAN") == "little";
+    for (kernel, is_present) in [
+        ("neon", neon),
+        ("avx2", avx2),
+        ("avx512", avx512),
+        ("ifma", ifma),
+    ] {
         println!("cargo::rustc-check-cfg=cfg(cpu_lacks_{kernel})");
-        if !(is_for_x86 && is_present) {
+        if !is_present {
             println!("cargo::rustc-cfg=cpu_lacks_{kernel}");
         }
     }

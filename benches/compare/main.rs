@@ -60,6 +60,13 @@ fn main() {
         let (wide, narrow) = (|| ours::chain(Kernel::Avx512), || ours::chain(Kernel::Avx2));
         table.pair("Chain, avx512", wide, "Chain, avx2", narrow, "1.4×");
     }
+    if Kernel::Neon.is_available() {
+        let (wide, narrow) = (
+            || ours::chain(Kernel::Neon),
+            || ours::chain(Kernel::Portable),
+        );
+        table.pair("Chain, neon", wide, "Chain, portable", narrow, "1.5×");
+    }
     chain_beside_common_generators(&table, best);
     if let Some(gmp) = &gmp {
         beside_gmp(&table, gmp, best);

@@ -39,8 +39,8 @@ pub fn plot(gmp: Option<&Peer>) -> Result<(), Box<dyn Error>> {
     for &kernel in Kernel::ALL
         .iter()
         .rev()
-        // Its orbits are those of AVX2.
-        .filter(|&&kernel| kernel.is_available() && kernel != Kernel::Avx512)
+        // Their orbits are those of a narrower kernel.
+        .filter(|kernel| kernel.is_available() && !matches!(kernel, Kernel::Avx512 | Kernel::Neon))
     {
         let rate = move |bits| ours::orbit(kernel, 1, bits);
         curves.push(curve(

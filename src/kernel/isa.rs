@@ -9,6 +9,8 @@ use super::simd::Simd;
 use super::simd::portable::Portable;
 #[cfg(target_arch = "x86_64")]
 use super::simd::{avx2::Avx2, avx512::Avx512, ifma::Ifma};
+#[cfg(target_arch = "aarch64")]
+use super::simd::{neon::Neon, twice::Twice};
 use crate::error::{Error, Result};
 use crate::text;
 
@@ -26,11 +28,19 @@ pub enum Kernel {
     Ifma,
     /// AVX-512 without IFMA, as on Skylake and Cascade Lake.
     Avx512,
+    /// NEON, on 64-bit ARM. Its orbits are those of `Portable`.
+    Neon,
 }
 
 impl Kernel {
     /// Every kernel, slowest first.
-    pub const ALL: &[Kernel] = &[Kernel::Portable, Kernel::Avx2, Kernel::Avx512, Kernel::Ifma];
+    pub const ALL: &[Kernel] = &[
+        Kernel::Portable,
+        Kernel::Neon,
+        Kernel::Avx2,
+        Kernel::Avx512,
+        Kernel::Ifma,
+    ];
 
     /// The kernel that `TRUEORBIT_KERNEL` names, or else the fastest that this CPU has.
     pub fn selected() -> Result<Kernel> {
@@ -69,7 +79,7 @@ impl FromStr for Kernel {
             .find(|kernel| kernel.to_string() == name)
             .ok_or_else(|| {
                 Error::Kernel(format!(
-                    "kernel {} is unknown: use portable, avx2, avx512 or ifma",
+                    "kernel {} is unknown: use portable, neon, avx2, avx512 or ifma",
                     text::quote(typed)
                 ))
             })
@@ -83,6 +93,7 @@ impl fmt::Display for Kernel {
             Kernel::Avx2 => "avx2",
             Kernel::Avx512 => "avx512",
             Kernel::Ifma => "ifma",
+            Kernel::Neon => "neon",
         })
     }
 }
@@ -98,6 +109,9 @@ pub(crate) enum Isa {
     Avx512(Avx512, Avx2),
     #[cfg(target_arch = "x86_64")]
     Ifma(Ifma),
+    /// Orbits need only the second here too.
+    #[cfg(target_arch = "aarch64")]
+    Neon(Twice<Neon>, Portable),
 }
 
 impl Isa {
@@ -134,7 +148,8 @@ impl Isa {
             Kernel::Avx512 => Some(Isa::Avx512(Avx512::detect()?, Avx2::detect()?)),
             #[cfg(target_arch = "x86_64")]
             Kernel::Ifma => Ifma::detect().map(Isa::Ifma),
-            #[cfg(not(target_arch = "x86_64"))]
+            #[cfg(target_arch = "aarch64")]
+            Kernel::Neon => Some(Isa::Neon(Neon::detect()?, Portable)),
             _ => None,
         }
     }
@@ -147,15 +162,15 @@ fn rounds_to_nearest() -> bool {
 
 /// Evaluates `$work` with `$simd` bound to the instruction set, whose type differs in each case.
 ///
-/// AVX-512 without IFMA counts as AVX2, unless `widest` comes first.
+/// AVX-512 without IFMA counts as AVX2, and NEON as portable, unless `widest` comes first.
 macro_rules! on_isa {
     (widest $isa:expr, $simd:ident => $work:expr) => {
-        on_isa!($isa, $simd, Isa::Avx512($simd, _) => $work)
+        on_isa!($isa, $simd, Isa::Avx512($simd, _), Isa::Neon($simd, _) => $work)
     };
     ($isa:expr, $simd:ident => $work:expr) => {
-        on_isa!($isa, $simd, Isa::Avx512(_, $simd) => $work)
+        on_isa!($isa, $simd, Isa::Avx512(_, $simd), Isa::Neon(_, $simd) => $work)
     };
-    ($isa:expr, $simd:ident, $avx512:pat => $work:expr) => {
+    ($isa:expr, $simd:ident, $avx512:pat, $neon:pat => $work:expr) => {
         match $isa {
             Isa::Portable($simd) => $work,
             #[cfg(target_arch = "x86_64")]
@@ -164,6 +179,8 @@ macro_rules! on_isa {
             $avx512 => $work,
             #[cfg(target_arch = "x86_64")]
             Isa::Ifma($simd) => $work,
+            #[cfg(target_arch = "aarch64")]
+            $neon => $work,
         }
     };
 }

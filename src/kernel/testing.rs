@@ -14,7 +14,7 @@ pub(super) fn rng() -> rand_pcg::Pcg64 {
 }
 
 /// Makes a test for each instruction set from each generic function. A set that the CPU lacks shows
-/// as ignored. As in `on_isa`, AVX-512 without IFMA counts only after `widest`, and so do
+/// as ignored. As in `on_isa`, AVX-512 without IFMA and NEON count only after `widest`, and so do
 /// the eight lanes of AVX2.
 macro_rules! on_each_simd {
     (widest $($test:ident),+ $(,)?) => {$(
@@ -32,6 +32,13 @@ macro_rules! on_each_simd {
             fn avx2_twice() {
                 let avx2 = simd::avx2::Avx2::detect().expect("the CPU has AVX2");
                 super::$test(simd::twice::Twice(avx2));
+            }
+
+            #[test]
+            #[cfg(target_arch = "aarch64")]
+            #[cfg_attr(cpu_lacks_neon, ignore = "this CPU lacks NEON")]
+            fn neon() {
+                super::$test(simd::neon::Neon::detect().expect("the CPU has NEON"));
             }
         );
     )+};

@@ -18,6 +18,12 @@ macro_rules! on_each_kernel {
             }
 
             #[test]
+            #[cfg_attr(cpu_lacks_neon, ignore = "this CPU lacks NEON")]
+            fn neon() {
+                super::$test(Kernel::Neon);
+            }
+
+            #[test]
             #[cfg_attr(cpu_lacks_avx2, ignore = "this CPU lacks AVX2")]
             fn avx2() {
                 super::$test(Kernel::Avx2);

@@ -94,7 +94,7 @@ fn a_bad_id_names_its_fault() {
         ),
     ]);
     assert_refused::<Checkpoint>(&[(CHAIN, "then @")]);
-    assert_refused::<Kernel>(&[("sse", "use portable, avx2, avx512 or ifma")]);
+    assert_refused::<Kernel>(&[("sse", "use portable, neon, avx2, avx512 or ifma")]);
 }
 
 #[test]

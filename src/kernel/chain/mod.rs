@@ -7,6 +7,8 @@ mod arithmetic;
 mod division;
 #[cfg(target_arch = "x86_64")]
 mod doubles;
+#[cfg(target_arch = "aarch64")]
+mod halves;
 #[cfg(target_arch = "x86_64")]
 mod ifma;
 mod output;

@@ -11,8 +11,10 @@ pub(super) mod avx512;
 mod features;
 #[cfg(target_arch = "x86_64")]
 pub(super) mod ifma;
+#[cfg(target_arch = "aarch64")]
+pub(super) mod neon;
 pub(super) mod portable;
-#[cfg(target_arch = "x86_64")]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 pub(super) mod twice;
 
 use std::ops::{Add, BitAnd, BitOr, Shl, Shr, Sub};
@@ -93,7 +95,7 @@ pub(super) trait Fused:
 }
 
 /// Implements operators on a vector type with intrinsics. `$wrap` makes the right side a register.
-#[cfg(target_arch = "x86_64")]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 macro_rules! operators {
     ($generics:tt $vector:ty, $right:ty, $wrap:expr; $($name:ident $method:ident $intrinsic:ident),+) => {
         $(operators!($generics $vector, $right, $wrap => $name $method $intrinsic);)+
@@ -110,5 +112,5 @@ macro_rules! operators {
         }
     };
 }
-#[cfg(target_arch = "x86_64")]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 use operators;

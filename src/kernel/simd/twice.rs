@@ -2,16 +2,18 @@
 
 use std::ops::{Add, BitAnd, BitOr, Mul, Shl, Shr, Sub};
 
-use super::{Doubles, Fused, MAX_LANES, Simd};
+#[cfg(target_arch = "x86_64")]
+use super::{Doubles, Fused};
+use super::{MAX_LANES, Simd};
 
 /// An instruction set with twice its lanes.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Twice<S>(pub(crate) S);
 
 /// The low lanes and the high lanes.
 #[derive(Clone, Copy)]
 #[repr(C)]
-pub(crate) struct Two<V>(V, V);
+pub(crate) struct Two<V>(pub(super) V, pub(super) V);
 
 macro_rules! on_both {
     ($($name:ident $method:ident),+; $($shift:ident $by:ident),+) => {
@@ -90,6 +92,7 @@ impl<S: Simd> Simd for Twice<S> {
     }
 }
 
+#[cfg(target_arch = "x86_64")]
 impl<S: Doubles> Doubles for Twice<S> {
     type Double = Two<S::Double>;
 
@@ -99,6 +102,7 @@ impl<S: Doubles> Doubles for Twice<S> {
     }
 }
 
+#[cfg(target_arch = "x86_64")]
 impl<D: Fused> Fused for Two<D> {
     type Bits = Two<D::Bits>;
 
