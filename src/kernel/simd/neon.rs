@@ -1,6 +1,7 @@
 //! NEON: two lanes to a register, used in pairs, as its multiplier reads four lanes of 32 bits.
 
 use std::arch::aarch64::*;
+use std::arch::asm;
 
 use bytemuck::cast;
 
@@ -63,14 +64,24 @@ impl U64x4 {
     }
 
     /// `self + a b`.
+    ///
+    /// Given intrinsics, the compiler widens a factor outside its loop, and then multiplies lane by
+    /// lane in scalar registers.
     #[inline(always)]
-    pub(crate) fn add_product(self, I32x4(a): I32x4, I32x4(b): I32x4) -> Self {
-        // SAFETY: `self` proves NEON.
+    pub(crate) fn add_product(mut self, a: I32x4, b: I32x4) -> Self {
+        // SAFETY: `self` proves NEON, and the instructions touch only these registers.
         unsafe {
-            let low = vmlal_s32(cast(self.0.0), vget_low_s32(a), vget_low_s32(b));
-            let high = vmlal_high_s32(cast(self.1.0), a, b);
-            Two(U64x2(cast(low)), U64x2(cast(high)))
+            asm!(
+                "smlal {low:v}.2d, {a:v}.2s, {b:v}.2s",
+                "smlal2 {high:v}.2d, {a:v}.4s, {b:v}.4s",
+                low = inout(vreg) self.0.0,
+                high = inout(vreg) self.1.0,
+                a = in(vreg) a.0,
+                b = in(vreg) b.0,
+                options(pure, nomem, nostack, preserves_flags),
+            );
         }
+        self
     }
 
     /// Multiplies signed lanes as doubles, and takes the nearest integers in any rounding mode.
