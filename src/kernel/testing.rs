@@ -14,8 +14,8 @@ pub(super) fn rng() -> rand_pcg::Pcg64 {
 }
 
 /// Makes a test for each instruction set from each generic function. A set that the CPU lacks shows
-/// as ignored. As in `on_isa`, AVX-512 without IFMA and NEON count only after `widest`, and so do
-/// the eight lanes of AVX2.
+/// as ignored. As in `on_isa`, AVX-512 without IFMA and NEON count only after `widest`, and so
+/// do the eight lanes of AVX2.
 macro_rules! on_each_simd {
     (widest $($test:ident),+ $(,)?) => {$(
         on_each_simd!($test with
@@ -34,11 +34,14 @@ macro_rules! on_each_simd {
                 super::$test(simd::twice::Twice(avx2));
             }
 
+            // On x86 too, as `.ci/run` learns from the ignored tests which kernels to skip.
             #[test]
-            #[cfg(target_arch = "aarch64")]
             #[cfg_attr(cpu_lacks_neon, ignore = "this CPU lacks NEON")]
             fn neon() {
+                #[cfg(target_arch = "aarch64")]
                 super::$test(simd::neon::Neon::detect().expect("the CPU has NEON"));
+                #[cfg(not(target_arch = "aarch64"))]
+                panic!("this CPU lacks NEON");
             }
         );
     )+};

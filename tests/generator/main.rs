@@ -10,7 +10,10 @@ mod paper;
 mod parsing;
 mod properties;
 mod reading;
-#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+#[cfg(all(
+    target_os = "linux",
+    any(target_arch = "x86_64", target_arch = "aarch64")
+))]
 mod rounding;
 mod variates;
 mod vectors;

@@ -4,7 +4,9 @@ use rand::RngExt;
 use rand_pcg::Pcg64;
 use trueorbit::{Family, Generator, Kernel, Layout, Orbit, Seed, StreamId};
 
-use crate::common::{are_leading_words, on_each_kernel, random_seed, reference, rng, take};
+use crate::common::{
+    CHAIN, are_leading_words, generator, on_each_kernel, random_seed, reference, rng, take,
+};
 
 on_each_kernel!(
     any_seed_gives_the_papers_bits,
@@ -127,5 +129,22 @@ fn threads_and_chunk_sizes_change_no_word(kernel: Kernel) {
             let words = take_in_chunks(&mut rng, &mut generator, expected.len());
             assert!(words == expected, "{id} on {threads} threads");
         }
+    }
+}
+
+/// No CPU has both NEON and AVX2, so there is always one.
+#[test]
+fn a_kernel_that_the_cpu_lacks_is_refused_for_the_fastest() {
+    let (present, lacking): (Vec<Kernel>, _) =
+        Kernel::ALL.iter().partition(|kernel| kernel.is_available());
+    let fastest = present.last().unwrap();
+    assert_eq!(*fastest == Kernel::Neon, cfg!(not(cpu_lacks_neon)));
+    for kernel in lacking {
+        let error = generator(CHAIN)
+            .with_kernel(kernel)
+            .fill(&mut [0])
+            .unwrap_err();
+        let expected = format!("this CPU cannot run the {kernel} kernel: use {fastest}");
+        assert_eq!(error.to_string(), expected);
     }
 }

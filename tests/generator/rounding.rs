@@ -9,7 +9,10 @@ use trueorbit::Kernel;
 use crate::common::{CHAIN, ORBIT, generator, take};
 
 const TO_NEAREST: c_int = 0;
+#[cfg(target_arch = "x86_64")]
 const DOWN_UP_AND_TO_ZERO: [c_int; 3] = [0x400, 0x800, 0xc00];
+#[cfg(target_arch = "aarch64")]
+const DOWN_UP_AND_TO_ZERO: [c_int; 3] = [0x80_0000, 0x40_0000, 0xc0_0000];
 
 // SAFETY: it takes any integer, and changes only this thread.
 unsafe extern "C" {
