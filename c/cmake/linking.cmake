@@ -30,6 +30,6 @@ else()
     file(GENERATE OUTPUT ${exports} CONTENT "{ global: ${functions}; local: *; };\n")
     list(TRANSFORM functions PREPEND -u OUTPUT_VARIABLE shared_options)
     # A name's look-up can outlast its call, so dlclose must leave the code in place.
-    list(APPEND shared_options LINKER:--version-script=${exports} LINKER:--gc-sections
+    list(APPEND shared_options LINKER:--version-script,${exports} LINKER:--gc-sections
         LINKER:--no-undefined LINKER:-z,nodelete)
 endif()

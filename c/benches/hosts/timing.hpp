@@ -1,4 +1,4 @@
-// The CPU time of events in the hosts. docs/frameworks.md has the method and the results.
+// The CPU time of events in the hosts. docs/performance.md has the method and the results.
 #ifndef TIMING_HPP
 #define TIMING_HPP
 
