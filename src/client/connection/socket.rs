@@ -32,6 +32,7 @@ pub async fn look_up(host: &str, port: u16, patience: Duration) -> io::Result<Ve
 
 pub struct Socket {
     stream: TcpStream,
+    #[cfg_attr(not(unix), allow(dead_code))]
     watcher: Option<Watcher>,
     pub received: Arc<Received>,
 }
