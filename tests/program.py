@@ -3,8 +3,8 @@
 The service's own tests need Linux. This has what differs elsewhere: files, pipes and stopping.
 """
 
+import ctypes
 import re
-import signal
 import subprocess
 import sys
 import tempfile
@@ -13,7 +13,7 @@ from pathlib import Path
 from subprocess import PIPE
 
 PROGRAM = sys.argv[1:]
-IS_WINDOWS = sys.platform == "win32"
+BREAK, CLOSE, SHUTDOWN = 1, 2, 6
 STREAM = "chain1-c487b7a416fb68039b8b431d-17"
 
 
@@ -23,16 +23,22 @@ def run(*arguments):
     return result.stdout
 
 
+def tell_to_stop(process, event):
+    if sys.platform != "win32":
+        return process.terminate()
+    # A console starts this thread in its programs. No other call can send one the event of closing.
+    handle, routine = ctypes.c_void_p(process._handle), ctypes.windll.kernelbase.CtrlRoutine
+    assert ctypes.windll.kernel32.CreateRemoteThread(handle, None, 0, routine, event, 0, None)
+
+
 @contextmanager
-def serving(ledger):
+def serving(ledger, event):
     """Gives the server's address, and holds it to a clean stop."""
     flags = ["--listen", "127.0.0.1:0", "--http", "127.0.0.1:0", "--ledger", ledger]
-    group = subprocess.CREATE_NEW_PROCESS_GROUP if IS_WINDOWS else 0
-    command = [*PROGRAM, "serve", *flags]
-    server = subprocess.Popen(command, stderr=PIPE, text=True, creationflags=group)
+    server = subprocess.Popen([*PROGRAM, "serve", *flags], stderr=PIPE, text=True)
     try:
         yield next(found[1] for line in server.stderr if (found := re.search(r"grpc=(\S+)", line)))
-        server.send_signal(signal.CTRL_BREAK_EVENT if IS_WINDOWS else signal.SIGTERM)
+        tell_to_stop(server, event)
         assert server.wait(timeout=30) == 0
         assert "stopped" in server.stderr.read()
     finally:
@@ -50,14 +56,14 @@ def check_known_answers():
 
 def check_a_job_outlasts_its_server(folder):
     ledger, backup = str(folder / "ledger.db"), str(folder / "backup.db")
-    with serving(ledger) as server:
+    with serving(ledger, CLOSE) as server:
         family = run("job", "pi", "--server", server).strip()
         task = ["--job", "pi", "--task", "17", "--layout", "chain", "--words", "300"]
         served = run("read", "--server", server, *task)
         assert served == run("generate", "--stream", f"chain1-{family}-17", "--words", "300")
         run("ledger", "backup", "--ledger", ledger, backup)
-    for path in (ledger, backup):
-        with serving(path) as server:
+    for path, event in [(ledger, BREAK), (backup, SHUTDOWN)]:
+        with serving(path, event) as server:
             assert run("job", "pi", "--server", server).strip() == family
 
 
