@@ -197,7 +197,7 @@ std::locale hostile_locale() {
 
 template <class Char> void a_checkpoint_ends_with_its_position(const std::locale &locale) {
     const engine rng = engine::resume(CHAIN "@1234567");
-    for (const char *after : {"", ",7", ";", ")", "\r\n", ".5", "-1", "@", CHAIN "@1"}) {
+    for (const char *after : {"", ",7", ";", ")", "\r\n", ".5", "-1", "@", (CHAIN "@1")}) {
         std::basic_stringstream<Char> text;
         text.imbue(locale);
         text << std::hex << std::showpos << std::uppercase << std::noskipws;
@@ -230,8 +230,9 @@ void a_checkpoint_may_be_typed() {
 
 void bad_text_sets_failbit_and_changes_nothing() {
     for (const std::string &bad : std::vector<std::string>{
-             "", CHAIN, CHAIN "@", CHAIN "@,7", CHAIN "@-1", CHAIN " @1", std::string(5000, 'c'),
-             CHAIN "@99999999999999999999", std::string(CHAIN "@\0001", sizeof CHAIN + 2)}) {
+             "", (CHAIN), (CHAIN "@"), (CHAIN "@,7"), (CHAIN "@-1"), (CHAIN " @1"),
+             std::string(5000, 'c'), (CHAIN "@99999999999999999999"),
+             std::string(CHAIN "@\0001", sizeof CHAIN + 2)}) {
         engine rng(ORBIT);
         std::istringstream text(bad);
         text.exceptions(std::ios::failbit);
