@@ -56,16 +56,15 @@ fn main() {
     let table = Table::new(args);
     table.head("MB/s");
     chain_on_ifma(&table);
-    if Kernel::Avx512.is_available() {
-        let (wide, narrow) = (|| ours::chain(Kernel::Avx512), || ours::chain(Kernel::Avx2));
-        table.pair("Chain, avx512", wide, "Chain, avx2", narrow, "1.4×");
-    }
-    if Kernel::Neon.is_available() {
-        let (wide, narrow) = (
-            || ours::chain(Kernel::Neon),
-            || ours::chain(Kernel::Portable),
-        );
-        table.pair("Chain, neon", wide, "Chain, portable", narrow, "1.5×");
+    for (wide, narrow, floor) in [
+        (Kernel::Avx512, Kernel::Avx2, "1.4×"),
+        (Kernel::Neon, Kernel::Portable, "1.5×"),
+    ] {
+        if wide.is_available() {
+            let (work, peer) = (format!("Chain, {wide}"), format!("Chain, {narrow}"));
+            let (ours, theirs) = (|| ours::chain(wide), || ours::chain(narrow));
+            table.pair(&work, ours, &peer, theirs, floor);
+        }
     }
     chain_beside_common_generators(&table, best);
     if let Some(gmp) = &gmp {
